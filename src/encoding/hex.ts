@@ -1,0 +1,24 @@
+import { bytesToHex, hexToBytes } from '@noble/hashes/utils.js';
+
+/** Lower-case hexadecimal with its prefix, so that equal values are equal strings. */
+export type Hex = `0x${string}`;
+/** 32 bytes. */
+export type Hash = Hex;
+/** 20 bytes. */
+export type Address = Hex;
+
+export const ZERO_HASH: Hash = `0x${'00'.repeat(32)}`;
+export const ZERO_ADDRESS: Address = `0x${'00'.repeat(20)}`;
+
+// Node's Buffer is several times faster; browsers, which run the light client, lack it.
+const hasBuffer = typeof Buffer === 'function';
+
+export function toHex(bytes: Uint8Array): Hex {
+  if (!hasBuffer) return `0x${bytesToHex(bytes)}`;
+  return `0x${Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('hex')}`;
+}
+
+/** Throws on an odd length or a character that is not a hexadecimal digit. */
+export function fromHex(hex: Hex): Uint8Array {
+  return hexToBytes(hex.slice(2));
+}

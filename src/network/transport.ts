@@ -1,0 +1,29 @@
+import type { NodeIdentity } from '../consensus/epoch/epoch.js';
+import type { Verdict } from '../consensus/verdict.js';
+import type { Address } from '../encoding/hex.js';
+
+/** `transactions` is for every node; `progress` for those outside some committee. */
+export type Topic = 'transactions' | 'progress';
+
+/** The largest payload of `send`, and of `publish`. */
+export const MAX_DIRECT_BYTES = 32 * 1024 * 1024;
+export const MAX_GOSSIP_BYTES = 2 * 1024 * 1024;
+
+export interface TransportListener {
+  /** Only accepted gossip is passed on, and a peer whose payloads are rejected is dropped. */
+  onPayload(from: Address, payload: Uint8Array, topic: Topic | undefined): Promise<Verdict>;
+  onConnect(peer: Address): void;
+}
+
+/** Bytes between nodes, which are known by the addresses of their keys. Anything may be lost. */
+export interface Transport {
+  listen(listener: TransportListener): void;
+  peers(): Address[];
+  /** To one connected peer, in order. Dropped if it is not connected or too far behind. */
+  send(to: Address, payload: Uint8Array): void;
+  /** To all subscribers, through gossip. Equal payloads from different nodes spread once. */
+  publish(topic: Topic, payload: Uint8Array): void;
+  setSubscribed(topic: Topic, subscribed: boolean): void;
+  /** Finds these nodes and keeps connections to them, in place of the set given before. */
+  keepConnected(nodes: readonly NodeIdentity[]): void;
+}
