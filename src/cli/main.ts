@@ -1,0 +1,23 @@
+#!/usr/bin/env node
+import { createRequire } from 'node:module';
+import { Command } from 'commander';
+import { reportFailure } from './report-failure.js';
+
+const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
+
+/**
+ * Each command's file imports its heavy code inside the action, with `await import(…)`, so that
+ * no command pays for loading another.
+ */
+const COMMANDS: (() => Command)[] = [
+  // Running a network.
+  // Staking and governance.
+  // Checking.
+];
+
+const program = new Command('dexon')
+  .description('An Ethereum-compatible blockchain on the DEXON consensus')
+  .version(version);
+for (const command of COMMANDS) program.addCommand(command());
+
+await program.parseAsync().catch(reportFailure);

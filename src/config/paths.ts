@@ -1,0 +1,27 @@
+import { join, resolve } from 'node:path';
+
+export interface NodePaths {
+  readonly root: string;
+  readonly config: string;
+  readonly genesis: string;
+  readonly key: string;
+  /** The vote log. It lives with the keys, so that deleting the chain cannot cause a double vote. */
+  readonly votes: string;
+  readonly chain: string;
+  readonly pool: string;
+  readonly pid: string;
+}
+
+export function nodePaths(datadir: string): NodePaths {
+  const root = resolve(datadir);
+  return {
+    root,
+    config: join(root, 'config.json'),
+    genesis: join(root, 'genesis.json'),
+    key: join(root, 'keys', 'node.json'),
+    votes: join(root, 'keys', 'votes'),
+    chain: join(root, 'chain'),
+    pool: join(root, 'pool'),
+    pid: join(root, 'node.pid'),
+  };
+}
