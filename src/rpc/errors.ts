@@ -1,0 +1,44 @@
+export const CODE = {
+  parseError: -32700,
+  invalidRequest: -32600,
+  methodNotFound: -32601,
+  invalidParams: -32602,
+  /** Only for our own bugs: viem reads this code as a revert. */
+  internal: -32603,
+  refused: -32000,
+  responseTooLarge: -32003,
+  limitExceeded: -32005,
+  reverted: 3,
+  /** EIP-7966: the transaction is in the pool, and has no receipt yet. */
+  notYetExecuted: 4,
+  pruned: 4444,
+} as const;
+
+/** An answer of its own kind: the client gets this code, message and data. */
+export class RpcError extends Error {
+  override name = 'RpcError';
+
+  constructor(
+    readonly code: number,
+    message: string,
+    readonly data?: unknown,
+  ) {
+    super(message);
+  }
+}
+
+export function refused(message: string): RpcError {
+  return new RpcError(CODE.refused, message);
+}
+
+export function limitExceeded(message: string): RpcError {
+  return new RpcError(CODE.limitExceeded, message);
+}
+
+export function invalidParam(name: string, problem: string): RpcError {
+  return new RpcError(CODE.invalidParams, `invalid argument ${name}: ${problem}`);
+}
+
+export function responseTooLarge(): RpcError {
+  return new RpcError(CODE.responseTooLarge, 'response too large');
+}

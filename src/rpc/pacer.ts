@@ -1,0 +1,34 @@
+import { TIME_SLICE_MS } from './limits.js';
+
+/**
+ * Shares the main thread with consensus. All clients together get one slice of each turn of the
+ * event loop, and work that does not fit waits in line for the next.
+ */
+export class Pacer {
+  readonly #waiting: (() => void)[] = [];
+  #usedMs = 0;
+  #turnPending = false;
+
+  /** Runs a synchronous step, at once if the slice has room. */
+  run<T>(step: () => T): Promise<T> {
+    if (this.#waiting.length === 0 && this.#usedMs < TIME_SLICE_MS) return this.#timed(step);
+    return new Promise((resolve) => this.#waiting.push(() => resolve(this.#timed(step))));
+  }
+
+  #timed<T>(step: () => T): Promise<T> {
+    const startMs = performance.now();
+    const done = new Promise<T>((resolve) => resolve(step()));
+    this.#usedMs += performance.now() - startMs;
+    if (!this.#turnPending) {
+      this.#turnPending = true;
+      setImmediate(() => this.#nextTurn());
+    }
+    return done;
+  }
+
+  #nextTurn(): void {
+    this.#turnPending = false;
+    this.#usedMs = 0;
+    while (this.#waiting.length > 0 && this.#usedMs < TIME_SLICE_MS) this.#waiting.shift()?.();
+  }
+}
