@@ -1,8 +1,8 @@
 import { TIME_SLICE_MS } from './limits.js';
 
 /**
- * Shares the main thread with consensus. All clients together get one slice of each turn of the
- * event loop, and work that does not fit waits in line for the next.
+ * Shares the main thread with consensus. All clients together get one slice of time, and then
+ * the event loop gets a whole turn. Work that does not fit waits in line for the next slice.
  */
 export class Pacer {
   readonly #waiting: (() => void)[] = [];
@@ -21,7 +21,8 @@ export class Pacer {
     this.#usedMs += performance.now() - startMs;
     if (!this.#turnPending) {
       this.#turnPending = true;
-      setImmediate(() => this.#nextTurn());
+      // Twice, because a single one can fire before the loop has read any other socket.
+      setImmediate(() => setImmediate(() => this.#nextTurn()));
     }
     return done;
   }
