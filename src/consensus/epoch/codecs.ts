@@ -31,8 +31,10 @@ export const identityCodec = c.struct<NodeIdentity>({
   blsPublicKey: blsPublicKeyCodec,
 });
 
+export const membersCodec = c.list(identityCodec, MAX_COMMITTEE_SIZE);
+
 export const committeeCodec = c.struct<Committee>({
-  members: c.list(identityCodec, MAX_COMMITTEE_SIZE),
+  members: membersCodec,
   publicKey: blsPublicKeyCodec,
   verificationKeys: c.list(blsPublicKeyCodec, MAX_COMMITTEE_SIZE),
   transcript: c.bytes(MAX_TRANSCRIPT_BYTES),
