@@ -38,7 +38,7 @@ function importsOf(layer, index) {
 }
 
 export default defineConfig(
-  { ignores: ['dist', 'artifacts', 'cache', '.devnet'] },
+  { ignores: ['dist', 'artifacts', 'cache', 'src/system/generated', '.devnet'] },
   js.configs.recommended,
   ts.configs.recommended,
   { files: ['**/*.{js,mjs,cjs}'], rules: { 'no-undef': 'off' } },

@@ -5,9 +5,6 @@ export const STAKING_ADDRESS: Address = '0x000000000000000000000000000000000000d
 export const GOVERNANCE_ADDRESS: Address = '0x000000000000000000000000000000000000d002';
 export const RANDOMNESS_ADDRESS: Address = '0x000000000000000000000000000000000000d003';
 
-/** The caller of system calls, as in Ethereum's own. Nobody holds its key. */
-export const SYSTEM_ADDRESS: Address = '0xfffffffffffffffffffffffffffffffffffffffe';
-
 export const CREATE2_DEPLOYER_ADDRESS: Address = '0x4e59b44847b379578588920ca78fbf26c0b4956c';
 export const MULTICALL3_ADDRESS: Address = '0xca11bde05977b3631167028862be2a173976ca11';
 /** EIP-2935. */

@@ -1,0 +1,136 @@
+// SPDX-License-Identifier: MIT
+pragma solidity 0.8.30;
+
+import {IGovernance} from "./interfaces/IGovernance.sol";
+import {IStaking, STAKING} from "./interfaces/IStaking.sol";
+
+contract Governance is IGovernance {
+    uint256 private constant MAX_CHAINS = 1024;
+    /// Every chain costs its notaries an agreement for each block, so few nodes cannot run many.
+    uint256 private constant MAX_CHAINS_PER_NODE = 16;
+    /// Under four, one share is a committee's whole secret.
+    uint256 private constant MIN_COMMITTEE_SIZE = 4;
+    uint256 private constant MAX_COMMITTEE_SIZE = 1024;
+    /// An epoch must have time for its roll call and its key generation.
+    uint256 private constant MIN_LAMBDAS_PER_EPOCH = 20;
+    /// A mistake can be undone only at an epoch's end.
+    uint256 private constant MAX_EPOCH_MS = 7 days * 1000;
+
+    uint256 public immutable votingSeconds;
+
+    /// First in storage, where src/genesis compares it with the genesis file.
+    uint256[9] private approved;
+    uint256 public proposalCount;
+    mapping(uint256 id => Proposal) private proposals;
+    mapping(uint256 id => mapping(address node => bool)) public hasVoted;
+
+    constructor(uint256[9] memory initial, uint256 votingSeconds_) {
+        approved = initial;
+        votingSeconds = votingSeconds_;
+    }
+
+    function propose(address node, Change[] calldata changes) external returns (uint256 id) {
+        require(changes.length > 0, InvalidChanges());
+        id = ++proposalCount;
+        Proposal storage proposal = proposals[id];
+        proposal.epoch = uint64(STAKING.epoch());
+        proposal.deadline = uint64(block.timestamp + votingSeconds);
+        proposal.votesNeeded = uint32((2 * STAKING.epochNodeCount()) / 3 + 1);
+        for (uint256 i = 0; i < changes.length; i++) {
+            require(i == 0 || changes[i - 1].parameter < changes[i].parameter, InvalidChanges());
+            proposal.changes.push(changes[i]);
+        }
+        configAfter(changes);
+        emit Proposed(id, node, changes);
+        vote(node, id);
+    }
+
+    function vote(address node, uint256 id) public {
+        Proposal storage proposal = existing(id);
+        require(proposal.votes < proposal.votesNeeded, AlreadyApproved(id));
+        require(block.timestamp <= proposal.deadline, VotingEnded(id));
+        requireVoter(node, proposal.epoch);
+        require(!hasVoted[id][node], AlreadyVoted(id, node));
+
+        hasVoted[id][node] = true;
+        emit Voted(id, node);
+        if (++proposal.votes < proposal.votesNeeded) return;
+        // Checked again, as other proposals may have passed since this one was made.
+        approved = configAfter(proposal.changes);
+        emit Approved(id, STAKING.epoch() + 2);
+    }
+
+    function config() external view returns (uint256[9] memory) {
+        return approved;
+    }
+
+    function getProposal(uint256 id) external view returns (Proposal memory) {
+        return existing(id);
+    }
+
+    function existing(uint256 id) private view returns (Proposal storage) {
+        require(id != 0 && id <= proposalCount, UnknownProposal(id));
+        return proposals[id];
+    }
+
+    /// Only nodes counted in `votesNeeded` vote, so a deposit cannot vote twice under two keys.
+    function requireVoter(address node, uint256 epoch) private view {
+        IStaking.Node memory voter = STAKING.getNode(node);
+        require(voter.owner == msg.sender, NotOwner(node, voter.owner));
+        require(voter.status == IStaking.Status.Active && voter.sinceEpoch <= epoch, NotAVoter(node, epoch));
+    }
+
+    /// Reverts if a change is out of bounds.
+    function configAfter(Change[] memory changes) private view returns (uint256[9] memory next) {
+        next = approved;
+        for (uint256 i = 0; i < changes.length; i++) {
+            next[uint256(changes[i].parameter)] = changes[i].value;
+        }
+        // The limits of each alone come first: those between two compute with the other's value.
+        for (uint256 i = 0; i < changes.length; i++) {
+            (uint256 min, uint256 max) = boundsOf(changes[i].parameter);
+            requireWithin(changes[i], min, max);
+        }
+        for (uint256 i = 0; i < changes.length; i++) {
+            (uint256 min, uint256 max) = boundsWithin(next, changes[i].parameter);
+            requireWithin(changes[i], min, max);
+        }
+    }
+
+    function requireWithin(Change memory change, uint256 min, uint256 max) private pure {
+        require(min <= change.value && change.value <= max, OutOfBounds(change.parameter, min, max));
+    }
+
+    function boundsOf(Parameter parameter) private view returns (uint256 min, uint256 max) {
+        if (parameter == Parameter.ProtocolVersion) {
+            uint256 version = approved[uint256(Parameter.ProtocolVersion)];
+            return (version, version + 1);
+        }
+        if (parameter == Parameter.Chains || parameter == Parameter.Groups) {
+            uint256 affordable = MAX_CHAINS_PER_NODE * STAKING.epochNodeCount();
+            return (1, affordable < MAX_CHAINS ? affordable : MAX_CHAINS);
+        }
+        if (parameter == Parameter.LambdaMs) return (50, 10_000);
+        if (parameter == Parameter.EpochMs) return (1000, MAX_EPOCH_MS);
+        // A block always has room for a vote, and never takes a node minutes to execute.
+        if (parameter == Parameter.GasLimit) return (5_000_000, 300_000_000);
+        if (parameter == Parameter.MinStake) return (1 ether, 1_000_000_000 ether);
+        return (MIN_COMMITTEE_SIZE, MAX_COMMITTEE_SIZE);
+    }
+
+    /// What the other parameters leave of one's bounds.
+    function boundsWithin(uint256[9] memory values, Parameter parameter)
+        private
+        view
+        returns (uint256 min, uint256 max)
+    {
+        (min, max) = boundsOf(parameter);
+        if (parameter == Parameter.Chains) min = values[uint256(Parameter.Groups)];
+        if (parameter == Parameter.Groups) max = values[uint256(Parameter.Chains)];
+        if (parameter == Parameter.EpochMs) min = values[uint256(Parameter.LambdaMs)] * MIN_LAMBDAS_PER_EPOCH;
+        if (parameter == Parameter.LambdaMs) {
+            uint256 longest = values[uint256(Parameter.EpochMs)] / MIN_LAMBDAS_PER_EPOCH;
+            if (longest < max) max = longest;
+        }
+    }
+}
