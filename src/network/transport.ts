@@ -3,7 +3,8 @@ import type { Verdict } from '../consensus/verdict.js';
 import type { Address } from '../encoding/hex.js';
 
 /** `transactions` is for every node; `progress` for those outside some committee. */
-export type Topic = 'transactions' | 'progress';
+export const TOPICS = ['transactions', 'progress'] as const;
+export type Topic = (typeof TOPICS)[number];
 
 /** The largest payload of `send`, and of `publish`. */
 export const MAX_DIRECT_BYTES = 32 * 1024 * 1024;
@@ -17,6 +18,7 @@ export interface TransportListener {
 
 /** Bytes between nodes, which are known by the addresses of their keys. Anything may be lost. */
 export interface Transport {
+  /** Starts dialling, and subscribes to `transactions`. No peer is taken on before this. */
   listen(listener: TransportListener): void;
   peers(): Address[];
   /** To one connected peer, in order. Dropped if it is not connected or too far behind. */

@@ -1,0 +1,118 @@
+import type { Connection, PeerId, Stream } from '@libp2p/interface';
+import type { Address } from '../encoding/hex.js';
+import { Channel } from './channel.js';
+import type { Host } from './create-host.js';
+import type { TransportLog } from './options.js';
+import { addressOfPeer } from './peer-address.js';
+
+/** How long a connection has to open its streams, and a visitor to find other peers through us. */
+export const GRACE_MS = 15_000;
+const WARNING_INTERVAL_MS = 60_000;
+
+export interface LinkListener {
+  onConnect(peer: Address): void;
+  onPayload(from: Address, payload: Uint8Array): Promise<unknown>;
+  onOversize(from: Address): void;
+}
+
+interface Link {
+  readonly id: PeerId;
+  readonly channel: Channel;
+}
+
+/**
+ * The direct stream to each peer, which the dialling side opens. Whatever breaks, the one repair is
+ * to hang up on the peer and be dialled afresh: gossipsub never reopens a stream by itself.
+ */
+export class Links {
+  readonly #links = new Map<Address, Link>();
+  #lastWarningMs = -Infinity;
+
+  constructor(
+    private readonly host: Host,
+    private readonly protocol: string,
+    private readonly listener: LinkListener,
+    private readonly log: TransportLog,
+  ) {}
+
+  async start(): Promise<void> {
+    const { host } = this;
+    host.addEventListener('connection:open', ({ detail }) => void this.#open(detail));
+    host.addEventListener('connection:close', ({ detail }) => this.hangUp(detail.remotePeer));
+    await host.handle(this.protocol, (stream, connection) => this.#adopt(stream, connection), {
+      maxInboundStreams: 1,
+    });
+  }
+
+  /** Oldest first. */
+  peers(): Address[] {
+    return [...this.#links.keys()];
+  }
+
+  idOf(peer: Address): PeerId | undefined {
+    return this.#links.get(peer)?.id;
+  }
+
+  send(to: Address, payload: Uint8Array): void {
+    if (this.#links.get(to)?.channel.send(payload) === false) {
+      this.log.debug({ peer: to }, 'dropped a message to a peer that is not reading');
+    }
+  }
+
+  hangUp(id: PeerId): void {
+    for (const [peer, link] of this.#links) {
+      if (!link.id.equals(id)) continue;
+      this.#links.delete(peer);
+      this.log.debug({ peer }, 'peer disconnected');
+    }
+    for (const connection of this.host.getConnections(id)) connection.abort(new Error('hung up'));
+  }
+
+  /** Hangs up on peers that lack a stream, and on the newest strangers above the limit. */
+  sweep(isWanted: (id: PeerId) => boolean, maxStrangers: number): void {
+    const { gossip } = this.host.services;
+    let strangers = 0;
+    for (const id of this.host.getPeers()) {
+      const connections = this.host.getConnections(id);
+      if (connections.every(({ timeline }) => Date.now() - timeline.open < GRACE_MS)) continue;
+      const streams = connections.flatMap((connection) => connection.streams);
+      const isWhole =
+        streams.some(({ protocol }) => protocol === this.protocol) &&
+        streams.some((s) => s.direction === 'outbound' && gossip.protocols.includes(s.protocol));
+      if (!isWhole || (!isWanted(id) && ++strangers > maxStrangers)) this.hangUp(id);
+    }
+  }
+
+  async #open(connection: Connection): Promise<void> {
+    if (connection.direction === 'inbound') return;
+    try {
+      const signal = AbortSignal.timeout(GRACE_MS);
+      this.#adopt(await connection.newStream(this.protocol, { signal }), connection);
+    } catch (error) {
+      if ((error as Error).name === 'UnsupportedProtocolError') this.#warnOfForeigner(connection);
+      this.hangUp(connection.remotePeer);
+    }
+  }
+
+  #warnOfForeigner({ remoteAddr }: Connection): void {
+    if (performance.now() - this.#lastWarningMs < WARNING_INTERVAL_MS) return;
+    this.#lastWarningMs = performance.now();
+    this.log.warn({ peer: String(remoteAddr) }, 'peer is on another network; compare genesis.json');
+  }
+
+  #adopt(stream: Stream, { remotePeer: id }: Connection): void {
+    const peer = addressOfPeer(id);
+    if (peer === undefined || stream.status !== 'open') return this.hangUp(id);
+    stream.addEventListener('close', () => this.hangUp(id));
+    stream.addEventListener('remoteCloseWrite', () => this.hangUp(id));
+    const channel = new Channel(stream, {
+      onPayload: (payload) => this.listener.onPayload(peer, payload),
+      onOversize: () => this.listener.onOversize(peer),
+    });
+    // Two nodes that dial each other at once get two streams. Each reads both and writes to one.
+    if (this.#links.has(peer)) return;
+    this.#links.set(peer, { id, channel });
+    this.log.debug({ peer }, 'peer connected');
+    this.listener.onConnect(peer);
+  }
+}
