@@ -1,0 +1,96 @@
+import { createCipheriv, createDecipheriv, randomBytes, scryptSync } from 'node:crypto';
+import { mkdirSync, statSync } from 'node:fs';
+import { dirname } from 'node:path';
+import * as z from 'zod';
+import { nodeKeysOf, SEED_BYTES, type NodeKeys } from '../consensus/epoch/node-keys.js';
+import { toHex } from '../encoding/hex.js';
+import { UserError } from '../encoding/user-error.js';
+import { hexBytes } from './fields.js';
+import { readJsonFile } from './json-file.js';
+import { readPasswordFile } from './read-file.js';
+import { PRIVATE_FILE_MODE, PRIVATE_FOLDER_MODE, writeJsonFile } from './write-file.js';
+
+/** Version 1 encrypts with AES-256-GCM, under a key from scrypt with these costs (128 MiB). */
+const KEY_FILE_VERSION = 1;
+const SCRYPT = { N: 2 ** 17, r: 8, p: 1, maxmem: 256 * 1024 * 1024 };
+const CIPHER = 'aes-256-gcm';
+
+const encryptedSeed = z.strictObject({
+  salt: hexBytes(32),
+  nonce: hexBytes(12),
+  ciphertext: hexBytes(SEED_BYTES),
+  tag: hexBytes(16),
+});
+
+const keyFile = z.strictObject({
+  /** Lets a person see whose key this is, and shows up a seed that was copied wrongly. */
+  address: hexBytes(20).transform(toHex).optional(),
+  seed: hexBytes(SEED_BYTES).optional(),
+  encrypted: encryptedSeed.optional(),
+});
+
+export function newNodeKeys(): NodeKeys {
+  return nodeKeysOf(new Uint8Array(randomBytes(SEED_BYTES)));
+}
+
+export function writeKeyFile(path: string, keys: NodeKeys, passwordFile?: string): void {
+  const secret =
+    passwordFile === undefined
+      ? { seed: toHex(keys.seed) }
+      : { encrypted: encrypt(keys.seed, readPasswordFile(passwordFile)) };
+  mkdirSync(dirname(path), { recursive: true, mode: PRIVATE_FOLDER_MODE });
+  const content = { version: KEY_FILE_VERSION, address: keys.identity.address, ...secret };
+  writeJsonFile(path, content, PRIVATE_FILE_MODE);
+}
+
+export function readKeyFile(path: string, passwordFile?: string): NodeKeys {
+  const { address, seed, encrypted } = readJsonFile(path, KEY_FILE_VERSION, keyFile);
+  let keys: NodeKeys;
+  if (seed !== undefined && encrypted === undefined) {
+    checkPrivate(path);
+    keys = nodeKeysOf(seed);
+  } else if (seed === undefined && encrypted !== undefined) {
+    keys = nodeKeysOf(decrypt(encrypted, path, passwordFile));
+  } else {
+    throw new UserError(`${path} must have either seed or encrypted, and not both`);
+  }
+  if (address !== undefined && address !== keys.identity.address) {
+    throw new UserError(`${path}: seed does not belong to address; restore the file from a backup`);
+  }
+  return keys;
+}
+
+function checkPrivate(path: string): void {
+  if (process.platform === 'win32' || (statSync(path).mode & 0o077) === 0) return;
+  throw new UserError(`${path} is open to other users; make it private with chmod 600`);
+}
+
+/** Normalised, since systems differ in how they store the same accented letter. */
+function cipherKey(password: string, salt: Uint8Array): Uint8Array {
+  return scryptSync(password.normalize('NFKC'), salt, 32, SCRYPT);
+}
+
+function encrypt(seed: Uint8Array, password: string): object {
+  const salt = randomBytes(32);
+  const nonce = randomBytes(12);
+  const cipher = createCipheriv(CIPHER, cipherKey(password, salt), nonce);
+  const ciphertext = toHex(Buffer.concat([cipher.update(seed), cipher.final()]));
+  return { salt: toHex(salt), nonce: toHex(nonce), ciphertext, tag: toHex(cipher.getAuthTag()) };
+}
+
+function decrypt(
+  { salt, nonce, ciphertext, tag }: z.output<typeof encryptedSeed>,
+  path: string,
+  passwordFile: string | undefined,
+): Uint8Array {
+  if (passwordFile === undefined) {
+    throw new UserError(`${path} is encrypted; name its password's file in DEXON_PASSWORD_FILE`);
+  }
+  const decipher = createDecipheriv(CIPHER, cipherKey(readPasswordFile(passwordFile), salt), nonce);
+  decipher.setAuthTag(tag);
+  try {
+    return new Uint8Array(Buffer.concat([decipher.update(ciphertext), decipher.final()]));
+  } catch (cause) {
+    throw new UserError(`the password in ${passwordFile} does not open ${path}`, { cause });
+  }
+}
