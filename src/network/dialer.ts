@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { setMaxListeners } from 'node:events';
-import type { PeerId } from '@libp2p/interface';
+import { isPeerId, type PeerId } from '@libp2p/interface';
 import { peerIdFromString } from '@libp2p/peer-id';
 import { multiaddr, type Multiaddr } from '@multiformats/multiaddr';
 import type { Host } from './create-host.js';
@@ -33,15 +33,12 @@ export class Dialer {
   #kept = new Map<string, Target>();
   #dials = 0;
   #nextWalkMs = 0;
-  readonly #stopping = new AbortController();
 
   constructor(
     private readonly host: Host,
     peers: readonly string[],
     private readonly log: TransportLog,
   ) {
-    // Each request of a DHT query listens to the signal that the query was given.
-    setMaxListeners(Infinity, this.#stopping.signal);
     this.#configured = peers.map((text) => {
       const address = multiaddr(text);
       const id = address.getComponents().find(({ name }) => name === 'p2p')?.value;
@@ -73,10 +70,6 @@ export class Dialer {
     }
   }
 
-  stop(): void {
-    this.#stopping.abort();
-  }
-
   #isDue(target: Target): boolean {
     const { id, isDialling, dueMs } = target;
     if (isDialling || performance.now() < dueMs || this.host.peerId.equals(id)) return false;
@@ -89,8 +82,9 @@ export class Dialer {
     target.isDialling = true;
     this.#dials++;
     try {
-      const signal = AbortSignal.timeout(DIAL_TIMEOUT_MS);
-      setMaxListeners(Infinity, signal);
+      const signal = timeout(DIAL_TIMEOUT_MS);
+      // `dial` would look it up itself, but then a query that asks this very peer waits on the dial.
+      if (isPeerId(target.where)) await this.host.peerRouting.findPeer(target.where, { signal });
       target.id = (await this.host.dial(target.where, { signal })).remotePeer;
     } catch (err) {
       if (target.failures === 0) this.log.debug({ peer: String(target.where), err }, 'dial failed');
@@ -104,13 +98,20 @@ export class Dialer {
 
   /** Asking for the peers nearest to a random key connects to each one on the way. */
   async #walk(): Promise<void> {
-    const { signal } = this.#stopping;
+    const signal = timeout(WALK_INTERVAL_MS);
     try {
       for await (const peer of this.host.peerRouting.getClosestPeers(randomBytes(32), { signal })) {
         this.log.debug({ peer: String(peer.id) }, 'peer discovered');
       }
     } catch (err) {
-      if (!signal.aborted) this.log.debug({ err }, 'peer discovery failed');
+      this.log.debug({ err }, 'peer discovery failed');
     }
   }
+}
+
+/** Each request of a DHT query listens to the one signal. */
+function timeout(ms: number): AbortSignal {
+  const signal = AbortSignal.timeout(ms);
+  setMaxListeners(Infinity, signal);
+  return signal;
 }

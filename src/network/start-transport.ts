@@ -118,7 +118,6 @@ class Libp2pTransport implements RunningTransport {
   async close(): Promise<void> {
     this.#listener = undefined;
     clearInterval(this.#upkeep);
-    this.#dialer.stop();
     // A polite close would wait on peers that may be paused or gone.
     for (const id of this.host.getPeers()) this.#links.hangUp(id);
     await this.host.stop();
