@@ -5,7 +5,7 @@
  */
 import { RLP } from '@ethereumjs/rlp';
 import { MAX_TRANSACTION_BYTES } from '../consensus/limits.js';
-import { addressOf, recoverPublicKey } from '../crypto/ecdsa.js';
+import { recoverAddress } from '../crypto/ecdsa.js';
 import { keccak256, keccakHex } from '../crypto/hash.js';
 import type { Address } from '../encoding/hex.js';
 import { floorDataGas, intrinsicGas } from './gas.js';
@@ -52,7 +52,7 @@ export function parseTransaction(raw: Uint8Array): Transaction {
 export function checkTransaction(transaction: Transaction, chainId: bigint | number): void {
   const { type, to, data, gasLimit, maxFeePerGas, maxPriorityFeePerGas } = transaction;
   if (transaction.chainId !== undefined && transaction.chainId !== BigInt(chainId)) {
-    const detail = `have ${transaction.chainId.toString()} want ${chainId.toString()}`;
+    const detail = `have ${transaction.chainId} want ${chainId}`;
     refuse(`invalid sender: invalid chain id for signer: ${detail}`);
   }
   if (to === undefined && data.length > MAX_INITCODE_BYTES) {
@@ -77,9 +77,8 @@ export function recoverSender(transaction: Transaction): Address {
   const { type, v, r, s } = transaction;
   const parity = type === 0 ? legacyParity(v) : v;
   if (parity === undefined || parity > 1n) refuse(INVALID_SIGNATURE);
-  const signature = Buffer.from(`${word(r)}${word(s)}0${parity.toString()}`, 'hex');
-  const publicKey = recoverPublicKey(signingHash(transaction), signature);
-  return publicKey === undefined ? refuse(INVALID_SIGNATURE) : addressOf(publicKey);
+  const signature = Buffer.from(`${word(r)}${word(s)}0${parity}`, 'hex');
+  return recoverAddress(signingHash(transaction), signature) ?? refuse(INVALID_SIGNATURE);
 }
 
 function refuse(message: string): never {
@@ -87,7 +86,7 @@ function refuse(message: string): never {
 }
 
 function requireGas(gas: bigint, needed: bigint, fault: string): void {
-  if (gas < needed) refuse(`${fault}: gas ${gas.toString()}, minimum needed ${needed.toString()}`);
+  if (gas < needed) refuse(`${fault}: gas ${gas}, minimum needed ${needed}`);
 }
 
 function typeOf(raw: Uint8Array): Transaction['type'] {
