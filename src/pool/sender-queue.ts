@@ -1,0 +1,105 @@
+import { at } from '../encoding/at.js';
+import type { Address } from '../encoding/hex.js';
+import { maxCostOf, type CheckedTransaction } from '../transaction/transaction.js';
+
+export interface AccountState {
+  readonly nonce: bigint;
+  readonly balance: bigint;
+}
+
+/**
+ * One sender's transactions, by rising nonce. The first few are runnable: their nonces follow the
+ * account's without a gap, each offers the base fee, and the balance covers them all together.
+ */
+export class SenderQueue {
+  private items: CheckedTransaction[] = [];
+  private totalCost = 0n;
+  private run = { count: 0, cost: 0n, lowestFeeCap: undefined as bigint | undefined };
+
+  constructor(
+    readonly address: Address,
+    public account: AccountState,
+  ) {}
+
+  get transactions(): readonly CheckedTransaction[] {
+    return this.items;
+  }
+
+  get runnable(): number {
+    return this.run.count;
+  }
+
+  /** How many follow the account's nonce without a gap, whatever they offer. */
+  get consecutive(): number {
+    let count = this.run.count;
+    while (this.items[count]?.nonce === this.account.nonce + BigInt(count)) count++;
+    return count;
+  }
+
+  withNonce(nonce: bigint): CheckedTransaction | undefined {
+    const found = this.items[this.indexOf(nonce)];
+    return found?.nonce === nonce ? found : undefined;
+  }
+
+  /** The most that the transactions with lower nonces can cost. */
+  costBefore(nonce: bigint): bigint {
+    const later = this.items.slice(this.indexOf(nonce));
+    return later.reduce((cost, each) => cost - maxCostOf(each), this.totalCost);
+  }
+
+  /** The nonce must be free, so the run is never split. */
+  insert(transaction: CheckedTransaction): void {
+    this.items.splice(this.indexOf(transaction.nonce), 0, transaction);
+    this.totalCost += maxCostOf(transaction);
+  }
+
+  /** Takes out the transactions that match, and resets the run if there are any. */
+  extract(matches: (transaction: CheckedTransaction) => boolean): CheckedTransaction[] {
+    const kept: CheckedTransaction[] = [];
+    const taken: CheckedTransaction[] = [];
+    for (const each of this.items) (matches(each) ? taken : kept).push(each);
+    if (taken.length === 0) return taken;
+    this.items = kept;
+    for (const each of taken) this.totalCost -= maxCostOf(each);
+    this.resetRun();
+    return taken;
+  }
+
+  resetRun(): void {
+    this.run = { count: 0, cost: 0n, lowestFeeCap: undefined };
+  }
+
+  /** Grows the run as far as it can go. Adding a sender's next nonce thus takes constant time. */
+  extendRun(baseFee: bigint): void {
+    const { run, account } = this;
+    for (let next = this.items[run.count]; next !== undefined; next = this.items[++run.count]) {
+      const { nonce, maxFeePerGas } = next;
+      const cost = run.cost + maxCostOf(next);
+      if (nonce !== account.nonce + BigInt(run.count)) break;
+      if (maxFeePerGas < baseFee || cost > account.balance) break;
+      run.cost = cost;
+      if (run.lowestFeeCap === undefined || maxFeePerGas < run.lowestFeeCap) {
+        run.lowestFeeCap = maxFeePerGas;
+      }
+    }
+  }
+
+  /** Whether a move of the base fee may end the run elsewhere. */
+  isRepriced(before: bigint, after: bigint): boolean {
+    const { count, lowestFeeCap } = this.run;
+    if (after > before) return lowestFeeCap !== undefined && lowestFeeCap < after;
+    const blocked = this.items[count]?.maxFeePerGas;
+    return blocked !== undefined && blocked < before && blocked >= after;
+  }
+
+  /** Where this nonce is, or would go. */
+  private indexOf(nonce: bigint): number {
+    let [low, high] = [0, this.items.length];
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if (at(this.items, middle).nonce < nonce) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
+}
