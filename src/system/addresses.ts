@@ -9,3 +9,13 @@ export const CREATE2_DEPLOYER_ADDRESS: Address = '0x4e59b44847b379578588920ca78f
 export const MULTICALL3_ADDRESS: Address = '0xca11bde05977b3631167028862be2a173976ca11';
 /** EIP-2935. */
 export const HISTORY_ADDRESS: Address = '0x0000f90827f1c53a10cb7a02335b175320002935';
+
+/** Every network has these from its genesis on. */
+export const GENESIS_CONTRACTS: readonly Address[] = [
+  STAKING_ADDRESS,
+  GOVERNANCE_ADDRESS,
+  RANDOMNESS_ADDRESS,
+  CREATE2_DEPLOYER_ADDRESS,
+  MULTICALL3_ADDRESS,
+  HISTORY_ADDRESS,
+];

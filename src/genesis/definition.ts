@@ -1,0 +1,98 @@
+/** A network as its founders write it down. With the keys from their ceremony, it makes a genesis. */
+import { z } from 'zod';
+import type { Config } from '../consensus/epoch/epoch.js';
+import type { GenesisPlan } from '../consensus/epoch/genesis-epoch.js';
+import { MAX_NODES } from '../consensus/limits.js';
+import { toHex, ZERO_ADDRESS } from '../encoding/hex.js';
+import type { Allocation } from '../execution/chain-spec.js';
+import { formatAmount } from '../system/amounts.js';
+import { GENESIS_CONTRACTS } from '../system/addresses.js';
+import { parseRegistration, type Registration } from '../system/registration.js';
+import { SYSTEM_ADDRESS } from '../system/system-evm.js';
+import { amount, field, integer, time } from './fields.js';
+import type { NetworkProfile } from './genesis.js';
+import { fieldError, readJson, type FieldPath } from './read-json.js';
+import { accountsSchema, MIN_VALIDATORS, profileFields } from './schemas.js';
+
+/** What no vote can change. */
+export interface Terms {
+  readonly maxNodes: number;
+  readonly lockupEpochs: number;
+  readonly issuancePerSecond: bigint;
+  readonly votingSeconds: number;
+}
+
+export interface Validator {
+  readonly registration: Registration;
+  /** Minted into the staking contract, beside what `accounts` gives the owner. */
+  readonly stake: bigint;
+}
+
+export interface NetworkDefinition extends NetworkProfile {
+  readonly config: Config;
+  readonly terms: Terms;
+  readonly validators: readonly Validator[];
+  readonly accounts: Allocation;
+}
+
+export const termsSchema: z.ZodType<Terms> = z.strictObject({
+  maxNodes: integer(MIN_VALIDATORS, MAX_NODES),
+  // A node that unstakes may be elected for the next epoch already, and evidence takes time.
+  lockupEpochs: integer(2, 1_000_000),
+  issuancePerSecond: amount,
+  votingSeconds: integer(60, 365 * 24 * 3600),
+});
+
+const registration = field('the whole text that `dexon init --owner` printed', (input) =>
+  typeof input === 'string' ? parseRegistration(input) : undefined,
+);
+
+const definitionSchema = z.strictObject({
+  ...profileFields,
+  time,
+  terms: termsSchema,
+  validators: z.array(z.strictObject({ registration, stake: amount })),
+  accounts: accountsSchema,
+});
+
+export function parseDefinition(text: string, fileName: string): NetworkDefinition {
+  const { time: timeMs, ...rest } = readJson(definitionSchema, text, fileName);
+  const definition = { ...rest, timeMs };
+  for (const [path, problem] of faultsOf(definition)) throw fieldError(fileName, path, problem);
+  return definition;
+}
+
+function* faultsOf(definition: NetworkDefinition): Generator<[FieldPath, string]> {
+  const { chainId, config, validators, terms } = definition;
+  const fewest = definition.development ? 1 : MIN_VALIDATORS;
+  if (validators.length < fewest || validators.length > terms.maxNodes) {
+    yield [['validators'], `must list ${fewest} to ${terms.maxNodes} nodes`];
+  }
+  const keys = new Set<string>();
+  for (const [index, { registration, stake }] of validators.entries()) {
+    const path = ['validators', index, 'registration'];
+    const { address, blsPublicKey } = registration.identity;
+    if (registration.chainId !== chainId) {
+      yield [path, `was made for chain ${registration.chainId}, not ${chainId}`];
+    }
+    if (BigInt(registration.owner) === 0n || registration.owner === address) {
+      yield [path, 'needs an owner other than the zero address and the node itself'];
+    }
+    if (keys.has(address) || keys.has(toHex(blsPublicKey))) yield [path, 'repeats an earlier key'];
+    keys.add(address).add(toHex(blsPublicKey));
+    if (stake < config.minStake) {
+      const problem = `is ${formatAmount(stake)}, under the minimum of ${formatAmount(config.minStake)}`;
+      yield [['validators', index, 'stake'], problem];
+    }
+  }
+  for (const address of [...GENESIS_CONTRACTS, ZERO_ADDRESS, SYSTEM_ADDRESS]) {
+    if (definition.accounts.has(address))
+      yield [['accounts', address], 'is reserved; leave it out'];
+  }
+}
+
+/** What the key ceremony starts from. */
+export function planOf({ chainId, timeMs, config, validators }: NetworkDefinition): GenesisPlan {
+  const nodes = validators.map(({ registration }) => registration.identity);
+  return { network: `${chainId} ${timeMs}`, nodes, config };
+}
