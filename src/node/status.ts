@@ -29,3 +29,17 @@ export interface NodeStatus {
   readonly electedNext: boolean;
   readonly pool: { readonly pending: number; readonly queued: number };
 }
+
+/** Even an idle network makes a block a second, so a head this old means that something is wrong. */
+export const STALE_HEAD_MS = 30_000;
+
+/** Undefined if the node's answers are current. */
+export function whyNotReady(status: NodeStatus, nowMs: number): string | undefined {
+  const { head, bestKnownNumber, synced, peers, epoch, inNodeSet } = status;
+  const isWholeNetwork = inNodeSet && epoch.nodes === 1;
+  if (peers === 0 && !isWholeNetwork) return 'no peers';
+  if (!synced) return `syncing: at block ${head.number} of ${bestKnownNumber}`;
+  const ageMs = nowMs - head.timestampMs;
+  if (ageMs > STALE_HEAD_MS) return `no new block for ${Math.floor(ageMs / 1000)} s`;
+  return undefined;
+}
