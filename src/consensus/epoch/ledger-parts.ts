@@ -1,0 +1,123 @@
+/**
+ * The ledger as named parts, for storing it and for passing it between threads. A block changes
+ * few of them, and a part that did not change keeps its identity in memory.
+ */
+import * as c from '../../encoding/codec.js';
+import { memberIndexCodec } from '../dkg/dealing.js';
+import { sessionCodec } from '../dkg/session.js';
+import { MAX_COMMITTEE_SIZE, MAX_NODES } from '../limits.js';
+import {
+  blsSignatureCodec,
+  committeeCodec,
+  configCodec,
+  epochCodec,
+  identityCodec,
+  MAX_ROSTER,
+  MAX_SEATS,
+} from './codecs.js';
+import { MAX_ATTEMPTS } from './election.js';
+import type { Attempt, Beacon, Ledger, Opening, Past } from './ledger-state.js';
+import type { Participation } from './registry.js';
+
+const REMOVED = new Uint8Array();
+
+const addressesCodec = c.list(c.address, 2 * MAX_ROSTER);
+const participationCodec = c.struct<Participation>({
+  node: c.address,
+  present: c.bool,
+  points: c.uint,
+});
+
+type ListName = 'roster' | 'sessions';
+
+/** Each of these fields is a part. */
+const FIELDS: c.Fields<Omit<Ledger, ListName>> = {
+  epoch: epochCodec,
+  next: c.optional(epochCodec),
+  closing: c.bool,
+  startMs: c.uint,
+  timeMs: c.uint,
+  waitedMs: c.uint,
+  opening: c.optional(
+    c.struct<Opening>({
+      nodes: c.list(identityCodec, MAX_NODES),
+      config: configCodec,
+      challenge: c.hash,
+    }),
+  ),
+  beacon: c.struct<Beacon>({
+    heard: c.list(
+      c.struct({ member: memberIndexCodec, share: c.optional(blsSignatureCodec) }),
+      MAX_COMMITTEE_SIZE,
+    ),
+    nextCrs: c.optional(c.hash),
+  }),
+  attempt: c.optional(
+    c.struct<Attempt>({
+      number: c.uintUpTo(MAX_ATTEMPTS - 1),
+      phase: c.oneOf('deal', 'review'),
+      passedOver: addressesCodec,
+      keyed: c.list(committeeCodec, MAX_ATTEMPTS * MAX_SEATS),
+      seats: c.list(c.uint32, MAX_SEATS),
+    }),
+  ),
+  convicted: addressesCodec,
+  past: c.struct<Past>({
+    participation: c.list(participationCodec, MAX_ROSTER),
+    onDuty: addressesCodec,
+    convicted: addressesCodec,
+  }),
+};
+
+/** Each item of these lists is a part, named `list/index`. */
+const LISTS: { [Name in ListName]: c.Codec<Ledger[Name][number]> } = {
+  roster: participationCodec,
+  sessions: sessionCodec,
+};
+
+const fields = Object.entries(FIELDS) as [keyof typeof FIELDS, c.Codec<unknown>][];
+const lists = Object.entries(LISTS) as [ListName, c.Codec<unknown>][];
+
+/** The parts that differ, or all of them with no ledger before. Empty bytes mean a removed part. */
+export function ledgerChanges(before: Ledger | undefined, after: Ledger): Map<string, Uint8Array> {
+  const changes = new Map<string, Uint8Array>();
+  for (const [name, codec] of fields) {
+    if (before === undefined || before[name] !== after[name]) {
+      changes.set(name, c.encode(codec, after[name]));
+    }
+  }
+  for (const [name, codec] of lists) {
+    const old = before?.[name] ?? [];
+    for (let index = 0; index < Math.max(old.length, after[name].length); index++) {
+      const item = after[name][index];
+      if (item === old[index]) continue;
+      changes.set(`${name}/${index}`, item === undefined ? REMOVED : c.encode(codec, item));
+    }
+  }
+  return changes;
+}
+
+/** With no ledger before, `changes` holds every part. Throws a DecodeError on a damaged one. */
+export function updateLedger(
+  before: Ledger | undefined,
+  changes: ReadonlyMap<string, Uint8Array>,
+): Ledger {
+  const ledger: Partial<Record<keyof Ledger, unknown>> = { ...before };
+  for (const [name, codec] of fields) {
+    const part = changes.get(name);
+    if (part !== undefined) ledger[name] = c.decode(codec, part);
+    else if (before === undefined) throw new c.DecodeError(`the epoch ledger lacks its ${name}`);
+  }
+  for (const [name, codec] of lists) {
+    const items: unknown[] = [...(before?.[name] ?? [])];
+    for (const [key, part] of changes) {
+      if (!key.startsWith(`${name}/`)) continue;
+      const index = Number(key.slice(name.length + 1));
+      items[index] = part.length === 0 ? undefined : c.decode(codec, part);
+    }
+    items.length = items.findLastIndex((item) => item !== undefined) + 1;
+    if (items.includes(undefined)) throw new c.DecodeError(`the epoch ledger's ${name} has a gap`);
+    ledger[name] = items;
+  }
+  return ledger as Ledger;
+}

@@ -1,0 +1,59 @@
+/**
+ * The ledger hears each node once on each matter: that is a slot. The first authentic message for
+ * an open slot fills it, even if its content proves false, which bounds the work a node can cause.
+ */
+import type { Address, Hash } from '../../encoding/hex.js';
+import { memberOf } from '../dkg/dealing.js';
+import { awaits } from '../dkg/session.js';
+import { awaitsCrsShare } from './beacon.js';
+import { crsSetOf } from './epoch.js';
+import type { Ledger } from './ledger-state.js';
+import { participationOf } from './roster.js';
+
+/** Every system message names one. */
+export type Slot = { readonly epoch: number; readonly node: Address } & (
+  | { readonly type: 'present'; readonly challenge: Hash }
+  | { readonly type: 'crsShare' | 'evidence' }
+  | { readonly type: 'dealing' | 'review'; readonly dkg: Hash }
+);
+
+/** Tells apart the slots that are open at one time. */
+export function slotName(slot: Slot): string {
+  return `${slot.type} ${slot.node} ${'dkg' in slot ? slot.dkg : ''}`;
+}
+
+/** Evidence older than the epoch before goes to the staking contract, in a transaction. */
+function awaitsEvidence({ epoch, past, convicted }: Ledger, slot: Slot): boolean {
+  const { node } = slot;
+  if (convicted.includes(node) || past.convicted.includes(node)) return false;
+  if (slot.epoch === epoch.number - 1) return past.onDuty.includes(node);
+  if (slot.epoch !== epoch.number) return false;
+  return epoch.committees.some((committee) => memberOf(committee, node) !== undefined);
+}
+
+/** Cheap: it checks no signature. */
+export function isOpen(ledger: Ledger, slot: Slot): boolean {
+  if (slot.type === 'evidence') return awaitsEvidence(ledger, slot);
+  const { epoch, opening, beacon, attempt, sessions } = ledger;
+  // Before the opening the node set is not fixed, so the next CRS must stay secret.
+  if (slot.epoch !== epoch.number || opening === undefined) return false;
+  switch (slot.type) {
+    case 'present':
+      return (
+        slot.challenge === opening.challenge &&
+        participationOf(ledger, slot.node)?.present === false
+      );
+    case 'crsShare': {
+      const member = memberOf(crsSetOf(epoch), slot.node);
+      return member !== undefined && awaitsCrsShare(beacon, member);
+    }
+    case 'dealing':
+    case 'review': {
+      const phase = slot.type === 'dealing' ? 'deal' : 'review';
+      const session = sessions.find(({ id }) => id === slot.dkg);
+      if (session === undefined || attempt?.phase !== phase) return false;
+      const member = memberOf(session, slot.node);
+      return member !== undefined && awaits(session, phase, member);
+    }
+  }
+}

@@ -1,0 +1,128 @@
+import { keccakHex } from '../../crypto/hash.js';
+import type { Hash } from '../../encoding/hex.js';
+import { RecentMap } from '../../encoding/recent-map.js';
+import { chainOf, type Mempool, type Room } from '../mempool.js';
+import type { Verdict } from '../verdict.js';
+import type { Ledger } from './ledger-state.js';
+import { readMessage } from './messages.js';
+import { isOpen, slotName, type Slot } from './slots.js';
+
+/** Anyone can fill these two, and loses us nothing but a shortcut by it. */
+export const MAX_EARLY_MESSAGES = 512;
+const MAX_RETIRED_MESSAGES = 512;
+
+interface Entry {
+  readonly hash: Hash;
+  readonly raw: Uint8Array;
+  readonly slot: Slot;
+  ordered: boolean;
+}
+
+/**
+ * System messages on their way into a block: at most one for each slot that the ledger has open.
+ * It checks who sent a message and leaves its content to the ledger, which records false ones too.
+ */
+export class SystemPool implements Mempool {
+  private readonly pending = new Map<Hash, Entry>();
+  private readonly takenSlots = new Set<string>();
+  /** From nodes that may have executed a block more than we have. Their slots may yet open. */
+  private readonly early = new RecentMap<Hash, Entry>(MAX_EARLY_MESSAGES);
+  /** No longer wanted, but a block under way may still name them. */
+  private readonly retired = new RecentMap<Hash, Uint8Array>(MAX_RETIRED_MESSAGES);
+  /** The pending entries that are not ordered yet, for the number of chains last asked about. */
+  private routed: { chains: number; byChain: Map<number, Set<Entry>> } | undefined;
+
+  constructor(
+    private readonly genesisHash: Hash,
+    private ledger: Ledger,
+  ) {}
+
+  add(raw: Uint8Array): Verdict {
+    const hash = keccakHex(raw);
+    if (this.get(hash) !== undefined) return 'ignore';
+    const slot = readMessage(this.genesisHash, raw);
+    if (slot === undefined) return 'reject';
+    const entry = { hash, raw, slot, ordered: false };
+    if (this.admit(entry)) return 'accept';
+    if (this.mayOpen(slot)) this.early.set(hash, entry);
+    return 'ignore';
+  }
+
+  setLedger(ledger: Ledger): void {
+    const newEpoch = ledger.epoch.number !== this.ledger.epoch.number;
+    this.ledger = ledger;
+    this.routed = undefined;
+    for (const entry of this.pending.values()) {
+      if (isOpen(ledger, entry.slot)) continue;
+      this.pending.delete(entry.hash);
+      this.takenSlots.delete(slotName(entry.slot));
+      this.retired.set(entry.hash, entry.raw);
+    }
+    for (const entry of this.early.values()) {
+      // Or a double signer could have its evidence ordered an epoch too soon, to no effect.
+      if (newEpoch) entry.ordered = false;
+      if (this.admit(entry) || !this.mayOpen(entry.slot)) this.early.delete(entry.hash);
+    }
+  }
+
+  get(hash: Hash): Uint8Array | undefined {
+    return this.find(hash)?.raw ?? this.retired.get(hash);
+  }
+
+  hasWork(chain: number, chains: number): boolean {
+    return (this.waitingOn(chain, chains)?.size ?? 0) > 0;
+  }
+
+  select(chain: number, chains: number, room: Room): Hash[] {
+    const selected: Hash[] = [];
+    let bytes = 0;
+    for (const { hash, raw } of this.waitingOn(chain, chains) ?? []) {
+      if (selected.length >= room.count || bytes + raw.length > room.bytes) break;
+      selected.push(hash);
+      bytes += raw.length;
+    }
+    return selected;
+  }
+
+  markOrdered(hashes: readonly Hash[]): void {
+    for (const hash of hashes) {
+      const entry = this.find(hash);
+      if (entry === undefined) continue;
+      entry.ordered = true;
+      this.routed = undefined;
+    }
+  }
+
+  private find(hash: Hash): Entry | undefined {
+    return this.pending.get(hash) ?? this.early.get(hash);
+  }
+
+  private mayOpen({ epoch }: Slot): boolean {
+    return epoch === this.ledger.epoch.number || epoch === this.ledger.epoch.number + 1;
+  }
+
+  private admit(entry: Entry): boolean {
+    if (!isOpen(this.ledger, entry.slot)) return false;
+    const name = slotName(entry.slot);
+    if (this.takenSlots.has(name)) return false;
+    this.takenSlots.add(name);
+    this.pending.set(entry.hash, entry);
+    this.route(entry);
+    return true;
+  }
+
+  private route(entry: Entry): void {
+    if (this.routed === undefined || entry.ordered) return;
+    const { chains, byChain } = this.routed;
+    const chain = chainOf(entry.hash, chains);
+    byChain.set(chain, (byChain.get(chain) ?? new Set<Entry>()).add(entry));
+  }
+
+  private waitingOn(chain: number, chains: number): ReadonlySet<Entry> | undefined {
+    if (this.routed?.chains !== chains) {
+      this.routed = { chains, byChain: new Map() };
+      for (const entry of this.pending.values()) this.route(entry);
+    }
+    return this.routed.byChain.get(chain);
+  }
+}
