@@ -1,6 +1,10 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
+import { ceremonyCommand } from './ceremony.js';
+import { devnetCommand } from './devnet.js';
+import { initCommand } from './init.js';
+import { nodeCommand } from './node.js';
 import { reportFailure } from './report-failure.js';
 
 const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
@@ -11,6 +15,10 @@ const { version } = createRequire(import.meta.url)('../../package.json') as { ve
  */
 const COMMANDS: (() => Command)[] = [
   // Running a network.
+  devnetCommand,
+  initCommand,
+  nodeCommand,
+  ceremonyCommand,
   // Staking and governance.
   // Checking.
 ];

@@ -1,56 +1,37 @@
-/** Values as people write them, in a file, a flag or a variable. */
+/** Settings as people write them, in a file, a flag or a variable. */
 import { isIP } from 'node:net';
 import { multiaddr } from '@multiformats/multiaddr';
 import { peerIdFromString } from '@libp2p/peer-id';
-import * as z from 'zod';
-import { fromHex } from '../encoding/hex.js';
+import { z } from 'zod';
+import { field } from '../genesis/fields.js';
 
-/** `read` gives undefined for text that is not `expected`. The text is never echoed: it may be a key. */
-function field<T>(expected: string, read: (text: string) => T | undefined): z.ZodType<T> {
-  return z.unknown().transform((input, context) => {
+/** A flag or a variable can only be text, so a file's `true` and `"true"` mean the same. */
+function textField<T>(expected: string, read: (text: string) => T | undefined): z.ZodType<T> {
+  return field(expected, (input) => {
     const isPlain = ['string', 'number', 'boolean'].includes(typeof input);
-    const value = isPlain ? read(String(input).trim()) : undefined;
-    if (value !== undefined) return value;
-    context.addIssue(input === undefined ? 'is missing' : `must be ${expected}`);
-    return z.NEVER;
-  });
-}
-
-export function integer(min: number, max: number): z.ZodType<number> {
-  return field(`a whole number from ${min} to ${max}`, (text) => {
-    const value = /^(0|[1-9]\d*|0x[\da-f]+)$/i.test(text) ? Number(text) : NaN;
-    return value >= min && value <= max ? value : undefined;
+    return isPlain ? read(String(input).trim()) : undefined;
   });
 }
 
 const TRUTHS = new Map(Object.entries({ true: true, 1: true, false: false, 0: false }));
 
-export const boolean = field('true or false', (text) => TRUTHS.get(text.toLowerCase()));
+export const boolean = textField('true or false', (text) => TRUTHS.get(text.toLowerCase()));
 
 export function oneOf<T extends string>(words: readonly T[]): z.ZodType<T> {
   const read = (text: string): T | undefined => words.find((word) => word === text.toLowerCase());
-  return field(`one of: ${words.join(', ')}`, read);
+  return textField(`one of: ${words.join(', ')}`, read);
 }
 
-export function hexBytes(length?: number): z.ZodType<Uint8Array> {
-  const expected = length === undefined ? 'hexadecimal bytes' : `${2 * length} hexadecimal digits`;
-  return field(expected, (text) => {
-    const digits = text.replace(/^0x/i, '');
-    const fits = length === undefined ? digits.length % 2 === 0 : digits.length === 2 * length;
-    return fits && /^[\da-f]*$/i.test(digits) ? fromHex(`0x${digits}`) : undefined;
-  });
-}
-
-export const ipAddress = field('an IP address, such as 127.0.0.1 or 0.0.0.0', (text) => {
+export const ipAddress = textField('an IP address, such as 127.0.0.1 or 0.0.0.0', (text) => {
   if (text.toLowerCase() === 'localhost') return '127.0.0.1';
   return isIP(text) === 0 ? undefined : text;
 });
 
-export const hostName = field('a host name without a scheme or port, or *', (text) => {
+export const hostName = textField('a host name without a scheme or port, or *', (text) => {
   return /^(\*|[\w.-]+)$/.test(text) ? text.toLowerCase() : undefined;
 });
 
-export const origin = field('a web origin, such as https://app.example.org, or *', (text) => {
+export const origin = textField('a web origin, such as https://app.example.org, or *', (text) => {
   if (text === '*') return text;
   const isOrigin = /^[a-z][\w+.-]*:\/\/[^\s/?#@*]+\/?$/i.test(text) && URL.canParse(text);
   if (!isOrigin) return undefined;
@@ -60,7 +41,7 @@ export const origin = field('a web origin, such as https://app.example.org, or *
 
 export const filePath = z.string().min(1, 'must be the path of a file');
 
-export const peerAddress = field('a multiaddr, such as /ip4/192.0.2.7/tcp/9303', (text) => {
+export const peerAddress = textField('a multiaddr, such as /ip4/192.0.2.7/tcp/9303', (text) => {
   const shape = /^\/(?:ip[46]|dns[46]?)\/[^/\s]+\/tcp\/[1-9]\d*(?:\/p2p\/(\w+))?$/.exec(text);
   try {
     if (shape?.[1] !== undefined) peerIdFromString(shape[1]);

@@ -1,31 +1,31 @@
 import { createCipheriv, createDecipheriv, randomBytes, scryptSync } from 'node:crypto';
 import { mkdirSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
-import * as z from 'zod';
+import { z } from 'zod';
 import { nodeKeysOf, SEED_BYTES, type NodeKeys } from '../consensus/epoch/node-keys.js';
 import { toHex } from '../encoding/hex.js';
 import { UserError } from '../encoding/user-error.js';
-import { hexBytes } from './fields.js';
+import { address, bytes } from '../genesis/fields.js';
 import { readJsonFile } from './json-file.js';
 import { readPasswordFile } from './read-file.js';
 import { PRIVATE_FILE_MODE, PRIVATE_FOLDER_MODE, writeJsonFile } from './write-file.js';
 
-/** Version 1 encrypts with AES-256-GCM, under a key from scrypt with these costs (128 MiB). */
-const KEY_FILE_VERSION = 1;
+/** Format 1 encrypts with AES-256-GCM, under a key from scrypt with these costs (128 MiB). */
+const KEY_FILE_FORMAT = 1;
 const SCRYPT = { N: 2 ** 17, r: 8, p: 1, maxmem: 256 * 1024 * 1024 };
 const CIPHER = 'aes-256-gcm';
 
 const encryptedSeed = z.strictObject({
-  salt: hexBytes(32),
-  nonce: hexBytes(12),
-  ciphertext: hexBytes(SEED_BYTES),
-  tag: hexBytes(16),
+  salt: bytes(32),
+  nonce: bytes(12),
+  ciphertext: bytes(SEED_BYTES),
+  tag: bytes(16),
 });
 
-const keyFile = z.strictObject({
+const keyFile = z.object({
   /** Lets a person see whose key this is, and shows up a seed that was copied wrongly. */
-  address: hexBytes(20).transform(toHex).optional(),
-  seed: hexBytes(SEED_BYTES).optional(),
+  address: address.optional(),
+  seed: bytes(SEED_BYTES).optional(),
   encrypted: encryptedSeed.optional(),
 });
 
@@ -39,12 +39,12 @@ export function writeKeyFile(path: string, keys: NodeKeys, passwordFile?: string
       ? { seed: toHex(keys.seed) }
       : { encrypted: encrypt(keys.seed, readPasswordFile(passwordFile)) };
   mkdirSync(dirname(path), { recursive: true, mode: PRIVATE_FOLDER_MODE });
-  const content = { version: KEY_FILE_VERSION, address: keys.identity.address, ...secret };
+  const content = { format: KEY_FILE_FORMAT, address: keys.identity.address, ...secret };
   writeJsonFile(path, content, PRIVATE_FILE_MODE);
 }
 
 export function readKeyFile(path: string, passwordFile?: string): NodeKeys {
-  const { address, seed, encrypted } = readJsonFile(path, KEY_FILE_VERSION, keyFile);
+  const { address, seed, encrypted } = readJsonFile(path, KEY_FILE_FORMAT, keyFile);
   let keys: NodeKeys;
   if (seed !== undefined && encrypted === undefined) {
     checkPrivate(path);

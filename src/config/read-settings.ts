@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import * as z from 'zod';
+import { z } from 'zod';
 import { UserError } from '../encoding/user-error.js';
+import { integer } from '../genesis/fields.js';
 import * as field from './fields.js';
 import { check, readJsonFile } from './json-file.js';
 import type { NodePaths } from './paths.js';
@@ -19,18 +20,18 @@ import {
 } from './settings.js';
 import { writeJsonFile } from './write-file.js';
 
-const CONFIG_VERSION = 1;
+const CONFIG_FORMAT = 1;
 
 const SCHEMAS: { [Name in keyof Settings]: z.ZodType<Settings[Name]> } = {
   rpcHost: field.ipAddress,
-  rpcPort: field.integer(0, MAX_PORT),
+  rpcPort: integer(0, MAX_PORT),
   allowedHosts: field.list(field.hostName),
   corsOrigins: field.list(field.origin),
   peerHost: field.ipAddress,
-  peerPort: field.integer(0, MAX_PORT),
+  peerPort: integer(0, MAX_PORT),
   announce: field.list(field.peerAddress),
   peers: field.list(field.peerAddress),
-  maxPeers: field.integer(1, 1000),
+  maxPeers: integer(1, 1000),
   archive: field.boolean,
   allowUnprotected: field.boolean,
   faucet: field.boolean,
@@ -39,7 +40,7 @@ const SCHEMAS: { [Name in keyof Settings]: z.ZodType<Settings[Name]> } = {
   passwordFile: field.filePath,
 };
 
-const someSettings: z.ZodType<Partial<Settings>> = z.strictObject(SCHEMAS).partial();
+const someSettings = z.object(SCHEMAS).partial();
 
 /** Flags override the environment, which overrides config.json, which overrides the defaults. */
 export function readSettings(
@@ -59,11 +60,11 @@ export function readConfig({ root, config }: NodePaths): Partial<Settings> {
   if (!existsSync(config)) {
     throw new UserError(`${root} has no config.json; make a node's folder with "dexon init"`);
   }
-  return readJsonFile(config, CONFIG_VERSION, someSettings);
+  return readJsonFile(config, CONFIG_FORMAT, someSettings);
 }
 
 export function writeConfig(paths: NodePaths, settings: Partial<Settings>): void {
-  writeJsonFile(paths.config, { version: CONFIG_VERSION, ...settings });
+  writeJsonFile(paths.config, { format: CONFIG_FORMAT, ...settings });
 }
 
 /** What the flags and the environment set, checked. An empty variable counts as unset. */
@@ -74,7 +75,7 @@ export function readOverrides(flags: SettingFlags, environment = process.env): P
     const value = flags[name] ?? (environment[variable] === '' ? undefined : environment[variable]);
     if (value === undefined) continue;
     const source = name in flags ? SETTING_FLAGS[name][0].replace(/ .*/, '') : variable;
-    overrides[name] = check<unknown>(SCHEMAS[name], value, () => source);
+    overrides[name] = check<unknown>(SCHEMAS[name], value, source);
   }
   const { passwordFile } = overrides;
   if (typeof passwordFile === 'string') overrides.passwordFile = resolve(passwordFile);

@@ -81,7 +81,7 @@ export const SETTING_FLAGS: Record<keyof Settings, readonly [flag: string, help:
 export const SETTING_NAMES = Object.keys(SETTING_FLAGS) as (keyof Settings)[];
 
 /** What flags gave, as typed. */
-export type SettingFlags = Partial<Record<keyof Settings, string | boolean | readonly string[]>>;
+export type SettingFlags = Partial<Record<keyof Settings, string | boolean>>;
 
 /** `rpcPort` is DEXON_RPC_PORT. */
 export function variableOf(name: keyof Settings): string {

@@ -1,0 +1,41 @@
+import { newNodeKeys, writeKeyFile } from '../config/key-file.js';
+import { writeConfig } from '../config/read-settings.js';
+import { writeFileDurably } from '../config/write-file.js';
+import { at } from '../encoding/at.js';
+import { createDevnetGenesis } from '../genesis/devnet.js';
+import { formatGenesis } from '../genesis/genesis-file.js';
+import { peerIdOf, tcpMultiaddr } from '../network/peer-address.js';
+import type { DevnetFolder, DevnetRecord } from './devnet-folder.js';
+import { LOOPBACK } from './ports.js';
+
+/** Makes the keys and the genesis, which can fail. The function returned only writes them. */
+export async function createDevnet(
+  folder: DevnetFolder,
+  record: DevnetRecord,
+): Promise<(peerPorts: readonly number[]) => void> {
+  const { chains, groups, epochSeconds, port } = record;
+  const validators = Array.from({ length: record.validators }, newNodeKeys);
+  const genesis = await createDevnetGenesis({ validators, chains, groups, epochSeconds });
+  const genesisText = formatGenesis(genesis);
+
+  return (peerPorts) => {
+    const addresses = validators.map(({ identity }, index) => {
+      const id = peerIdOf(identity.publicKey).toString();
+      return `${tcpMultiaddr(LOOPBACK, at(peerPorts, index))}/p2p/${id}`;
+    });
+    folder.write(record);
+    folder.nodes(record).forEach((paths, index) => {
+      writeKeyFile(paths.key, at(validators, index));
+      writeFileDurably(paths.genesis, genesisText);
+      writeConfig(paths, {
+        rpcPort: port + index,
+        peerHost: LOOPBACK,
+        peerPort: at(peerPorts, index),
+        peers: addresses.filter((_, other) => other !== index),
+        allowUnprotected: true,
+        faucet: true,
+      });
+    });
+    writeFileDurably(folder.genesis, genesisText);
+  };
+}

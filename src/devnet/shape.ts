@@ -1,0 +1,12 @@
+/** What is fixed when a devnet is created. */
+export interface Shape {
+  readonly validators: number;
+  readonly chains: number;
+  readonly groups: number;
+  readonly epochSeconds: number;
+}
+
+export const DEFAULT_SHAPE: Shape = { validators: 4, chains: 4, groups: 1, epochSeconds: 60 };
+
+/** Each is a process of a few hundred megabytes. */
+export const MAX_VALIDATORS = 64;
