@@ -1,0 +1,77 @@
+import { setImmediate } from 'node:timers/promises';
+import { keccakHex } from '../crypto/hash.js';
+import type { Address, Hash } from '../encoding/hex.js';
+import { EMPTY_ACCOUNT, type Account } from '../storage/account.js';
+import { encodeHeader, type HeaderFields } from '../storage/header.js';
+import { BLOOM_BYTES, bloomOf, encodeReceipt } from '../storage/receipt.js';
+import type { ReceiptRecord } from '../storage/records.js';
+import { listRoot } from '../storage/trie/update.js';
+import type { BlockRunner } from './block-runner.js';
+import type { Candidate, Filling } from './carry-over.js';
+
+/** A long block pauses this often, so that the thread can report the blocks before it as stored. */
+const GAS_BETWEEN_PAUSES = 4_000_000;
+
+/** Collects a block's transactions and receipts, and makes its header. */
+export class BlockBuilder implements Filling {
+  readonly receipts: (ReceiptRecord & { readonly hash: Hash })[] = [];
+  private readonly rawTransactions: Uint8Array[] = [];
+  private readonly encodedReceipts: Uint8Array[] = [];
+  private readonly bloom = new Uint8Array(BLOOM_BYTES);
+  private gasUsed = 0;
+  private gasAtPause = 0;
+
+  constructor(
+    private readonly runner: BlockRunner,
+    readonly timeMs: number,
+  ) {}
+
+  get baseFee(): bigint {
+    return this.runner.context.baseFeePerGas;
+  }
+
+  get gasLimit(): number {
+    return this.runner.context.gasLimit;
+  }
+
+  gasLeft(): number {
+    return this.gasLimit - this.gasUsed;
+  }
+
+  account(address: Address): Account {
+    return this.runner.machine.state.account(address) ?? EMPTY_ACCOUNT;
+  }
+
+  async execute({ hash, sender, body, transaction }: Candidate): Promise<string | undefined> {
+    const result = await this.runner.run(transaction);
+    if ('reason' in result) return result.reason;
+    const { succeeded, gasUsed, logs } = result;
+    const { raw } = transaction;
+    this.gasUsed += gasUsed;
+    this.receipts.push({ hash, body, sender, succeeded, gasUsed, logs });
+    this.rawTransactions.push(raw);
+    const bloom = logs.length > 0 ? bloomOf(logs) : undefined;
+    bloom?.forEach((byte, index) => (this.bloom[index] = (this.bloom[index] ?? 0) | byte));
+    const cumulativeGasUsed = this.gasUsed;
+    this.encodedReceipts.push(encodeReceipt({ raw, succeeded, cumulativeGasUsed, logs }, bloom));
+    if (this.gasUsed - this.gasAtPause >= GAS_BETWEEN_PAUSES) {
+      this.gasAtPause = this.gasUsed;
+      await setImmediate();
+    }
+    return undefined;
+  }
+
+  header(
+    rest: Pick<HeaderFields, 'parentHash' | 'stateRoot' | 'extraData'>,
+  ): HeaderFields & { hash: Hash } {
+    const fields: HeaderFields = {
+      ...this.runner.context,
+      ...rest,
+      transactionsRoot: listRoot(this.rawTransactions),
+      receiptsRoot: listRoot(this.encodedReceipts),
+      logsBloom: this.bloom,
+      gasUsed: this.gasUsed,
+    };
+    return { ...fields, hash: keccakHex(encodeHeader(fields)) };
+  }
+}

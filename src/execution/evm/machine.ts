@@ -1,0 +1,90 @@
+import { createBlock, type Block } from '@ethereumjs/block';
+import type { Common } from '@ethereumjs/common';
+import { NobleBN254, type EVMMockBlockchainInterface } from '@ethereumjs/evm';
+import { createTx, type TypedTransaction, type TypedTxData } from '@ethereumjs/tx';
+import { Address as VmAddress } from '@ethereumjs/util';
+import { VM } from '@ethereumjs/vm';
+import { fromHex, type Address, type Hash } from '../../encoding/hex.js';
+import type { HeaderFields } from '../../storage/header.js';
+import { uintBytes } from '../../storage/rlp.js';
+import type { CheckedTransaction } from '../../transaction/transaction.js';
+import type { Overlay } from '../state/overlay.js';
+import { StateManager } from '../state/state-manager.js';
+import { FastEvm } from './fast-evm.js';
+import { customPrecompiles } from './precompiles.js';
+
+/** All that code can see of the block it runs in. */
+export type BlockContext = Pick<
+  HeaderFields,
+  'number' | 'timestamp' | 'coinbase' | 'gasLimit' | 'baseFeePerGas' | 'mixHash'
+>;
+
+/** @ethereumjs/vm on an overlay, with the means to hand it our blocks and transactions. */
+export class Machine {
+  readonly vm: VM;
+  readonly evm: FastEvm;
+
+  constructor(
+    readonly rules: Common,
+    readonly state: Overlay,
+    blockHash: (number: number) => Hash,
+  ) {
+    const blockchain: EVMMockBlockchainInterface = {
+      getBlock: (number) => Promise.resolve({ hash: () => fromHex(blockHash(number)) }),
+      putBlock: () => Promise.resolve(),
+      shallowCopy: () => blockchain,
+    };
+    const parts = { common: rules, stateManager: new StateManager(state), blockchain };
+    this.evm = new FastEvm({
+      ...parts,
+      bn254: new NobleBN254(),
+      customPrecompiles: customPrecompiles(rules),
+    });
+    // The EVM listens for a change of hardfork. None comes, and the rules would keep it alive.
+    rules.events.removeAllListeners();
+    this.vm = new VM({ ...parts, evm: this.evm });
+  }
+
+  block(context: BlockContext): Block {
+    const { number, timestamp, coinbase, baseFeePerGas, mixHash } = context;
+    const gasLimit = BigInt(context.gasLimit);
+    const header = { number, timestamp, coinbase, gasLimit, baseFeePerGas, mixHash };
+    return createBlock({ header }, { common: this.rules });
+  }
+
+  /** The library's form of a transaction, which will not recover the sender again. */
+  transaction(transaction: CheckedTransaction): TypedTransaction {
+    const converted = createTx(dataOf(transaction), { common: this.rules, freeze: false });
+    const sender = vmAddress(transaction.sender);
+    converted.getSenderAddress = () => sender;
+    return converted;
+  }
+}
+
+export function vmAddress(address: Address): VmAddress {
+  return new VmAddress(fromHex(address));
+}
+
+function dataOf(transaction: CheckedTransaction): TypedTxData {
+  const { type, nonce, gasLimit, value, data, v, r, s, maxFeePerGas } = transaction;
+  const to = transaction.to && fromHex(transaction.to);
+  const shared = { type, nonce, gasLimit, to, value, data, v, r, s };
+  if (type === 0) return { ...shared, gasPrice: maxFeePerGas };
+  const accessList = transaction.accessList.map((item): [Uint8Array, Uint8Array[]] => [
+    fromHex(item.address),
+    item.storageKeys.map(fromHex),
+  ]);
+  if (type === 1) return { ...shared, accessList, gasPrice: maxFeePerGas };
+  const fees = { maxFeePerGas, maxPriorityFeePerGas: transaction.maxPriorityFeePerGas };
+  if (type === 2) return { ...shared, ...fees, accessList };
+  const bytes = (number: bigint): Uint8Array => new Uint8Array(uintBytes(number));
+  const authorizationList = transaction.authorizationList.map((item) => [
+    bytes(item.chainId),
+    fromHex(item.address),
+    bytes(item.nonce),
+    bytes(item.yParity),
+    bytes(item.r),
+    bytes(item.s),
+  ]);
+  return { ...shared, ...fees, accessList, authorizationList } as TypedTxData;
+}

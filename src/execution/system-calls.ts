@@ -1,0 +1,33 @@
+import { toHex, type Hash } from '../encoding/hex.js';
+import { EMPTY_CODE_HASH } from '../storage/account.js';
+import { uintBytes } from '../storage/rlp.js';
+import { HISTORY_ADDRESS } from '../system/addresses.js';
+import type { SystemEvm } from '../system/system-evm.js';
+import type { BlockRunner } from './block-runner.js';
+import { slotOf, type Overlay } from './state/overlay.js';
+import { pay } from './transfer.js';
+
+const HISTORY_SERVE_WINDOW = 8191;
+
+export function systemEvmOf(runner: BlockRunner, genesisHash: Hash): SystemEvm {
+  const { state } = runner.machine;
+  return {
+    genesisHash,
+    block: { number: runner.context.number, randomness: runner.context.mixHash },
+    call: (to, data) => runner.systemCall(to, data),
+    getStorage(contract, slot) {
+      const value = state.storage(contract, slotOf(slot));
+      return value.length === 0 ? 0n : BigInt(toHex(value));
+    },
+    setStorage: (contract, slot, value) =>
+      state.setStorage(contract, slotOf(slot), uintBytes(value)),
+    credit: (account, amount) => pay(state, account, amount),
+  };
+}
+
+/** EIP-2935, by writing the slot that the contract would write, as the EIP allows. */
+export function recordParentHash(state: Overlay, parent: { number: number; hash: Hash }): void {
+  if ((state.account(HISTORY_ADDRESS)?.codeHash ?? EMPTY_CODE_HASH) === EMPTY_CODE_HASH) return;
+  const slot = slotOf(BigInt(parent.number % HISTORY_SERVE_WINDOW));
+  state.setStorage(HISTORY_ADDRESS, slot, uintBytes(BigInt(parent.hash)));
+}

@@ -1,0 +1,305 @@
+/**
+ * Reads the stored chain, from any thread. A block becomes visible whole, and only once it is synced
+ * to disk. All but the head, the ledger and the queue is written once, so it can be cached.
+ */
+import { epochCodec } from '../consensus/epoch/codecs.js';
+import type { Epoch } from '../consensus/epoch/epoch.js';
+import { updateLedger } from '../consensus/epoch/ledger-parts.js';
+import type { Ledger } from '../consensus/epoch/ledger.js';
+import {
+  sealedDeliveryCodec,
+  type FullDelivery,
+  type SealedDelivery,
+} from '../consensus/seal/seal.js';
+import { keccakHex } from '../crypto/hash.js';
+import { at } from '../encoding/at.js';
+import * as c from '../encoding/codec.js';
+import type { Address, Hash } from '../encoding/hex.js';
+import { UserError } from '../encoding/user-error.js';
+import { EMPTY_ACCOUNT, type Account } from './account.js';
+import { BoundedCache } from './bounded-cache.js';
+import { openDatabase, type Database, type Get, type Tuning } from './database.js';
+import type { Header } from './header.js';
+import { KEY } from './keys.js';
+import { candidateBlocks, matchesFilter, type LogFilter } from './log-index.js';
+import type { ExecutedTransaction, Log } from './receipt.js';
+import * as records from './records.js';
+import { rlpList, rlpPayload } from './rlp.js';
+import { StateReader } from './state-reader.js';
+import { damaged } from './storage-error.js';
+
+/** The state of that block was pruned. */
+export class StateUnavailableError extends UserError {
+  override name = 'StateUnavailableError';
+}
+
+export interface StoredEpoch {
+  readonly epoch: Epoch;
+  /** In the current epoch this may be one past the head. */
+  readonly firstBlock: number;
+  /** Undefined while the epoch lasts. */
+  readonly lastBlock: number | undefined;
+}
+
+export interface FoundLog extends Log {
+  readonly transaction: ExecutedTransaction;
+  /** In the block. */
+  readonly logIndex: number;
+}
+
+const MIB = 1024 * 1024;
+/** LevelDB maps each open table of 2 MiB into memory, so their number bounds the resident size. */
+const TUNING: Tuning = { cacheSize: 8 * MIB, writeBufferSize: 16 * MIB, maxOpenFiles: 74 };
+
+/** Each is the size of one generation of a cache. */
+const CACHED_HEADERS = 512;
+const CACHED_BYTES = 8 * MIB;
+/** About what the objects around a cached item take. */
+const OVERHEAD_BYTES = 400;
+
+export function openChainDatabase(dir: string): Promise<Database> {
+  return openDatabase(dir, records.CHAIN_FORMAT, TUNING);
+}
+
+/** For another thread of the process that has the chain open. */
+export async function openChainStore(dir: string): Promise<ChainStore> {
+  return new ChainStore(await openChainDatabase(dir));
+}
+
+export class ChainStore {
+  readonly genesisHash: Hash;
+  readonly chainId: number;
+  private readonly headers = new BoundedCache<number, Header>(CACHED_HEADERS);
+  private readonly blobs = new BoundedCache<number | Hash, Uint8Array>(CACHED_BYTES, weighBytes);
+  private readonly deliveries = new BoundedCache<number, readonly Uint8Array[]>(
+    CACHED_BYTES,
+    (bodies) => bodies.reduce((sum, body) => sum + weighBytes(body), OVERHEAD_BYTES),
+  );
+  private readonly blocks = new BoundedCache<number, readonly ExecutedTransaction[]>(
+    CACHED_BYTES,
+    (block) => block.reduce((sum, each) => sum + weighTransaction(each), OVERHEAD_BYTES),
+  );
+
+  constructor(readonly db: Database) {
+    const network = this.require(KEY.network, records.networkCodec);
+    this.genesisHash = network.genesisHash;
+    this.chainId = network.chainId;
+  }
+
+  close(): Promise<void> {
+    return this.db.close();
+  }
+
+  /** Can move between two calls: take it once, and read the rest by its number. */
+  head(): Header {
+    return this.requireHeader(this.extent().number);
+  }
+
+  /** The numbers of the head and of the first block whose state is kept. */
+  extent(): records.Head {
+    return this.require(KEY.head, records.headCodec);
+  }
+
+  /** Undefined above the head. */
+  header(number: number): Header | undefined {
+    return this.headers.get(number) ?? (this.has(number) ? this.requireHeader(number) : undefined);
+  }
+
+  headerByHash(hash: Hash): Header | undefined {
+    const number = this.read(KEY.blockNumber(hash), c.uint);
+    return number === undefined ? undefined : this.requireHeader(number);
+  }
+
+  /** A block's transactions with their receipts. None above the head. */
+  transactions(number: number): readonly ExecutedTransaction[] {
+    if (!this.header(number)?.transactionCount) return [];
+    return cached(this.blocks, number, () => this.loadTransactions(number));
+  }
+
+  locate(hash: Hash): records.Location | undefined {
+    return this.read(KEY.location(hash), records.locationCodec);
+  }
+
+  transaction(hash: Hash): ExecutedTransaction | undefined {
+    const location = this.locate(hash);
+    return location && at(this.transactions(location.number), location.index);
+  }
+
+  /** Why a recently ordered transaction could not run. It may have been sent again since. */
+  dropReason(hash: Hash): string | undefined {
+    return this.read(KEY.dropReason(hash), records.textCodec);
+  }
+
+  /** The matching logs of blocks `first..last`, in order, read only as they are asked for. */
+  async *logs(filter: LogFilter, first: number, last: number): AsyncGenerator<FoundLog> {
+    const end = Math.min(last, this.extent().number);
+    for await (const number of candidateBlocks(this.db, filter, first, end)) {
+      for (const transaction of this.transactions(number)) {
+        for (const [index, log] of transaction.logs.entries()) {
+          if (!matchesFilter(log, filter)) continue;
+          yield { ...log, transaction, logIndex: transaction.firstLogIndex + index };
+        }
+      }
+    }
+  }
+
+  /** At the head. An account that does not exist reads as an empty one. */
+  account(address: Address): Account {
+    return this.stateAt(this.extent().number).account(address) ?? EMPTY_ACCOUNT;
+  }
+
+  /** The state after a stored block. Throws StateUnavailableError, now or on reading, if pruned. */
+  stateAt(number: number): StateReader {
+    this.requireState(number);
+    const { stateId, stateRoot } = this.requireHeader(number);
+    const blob = (name: number | Hash): Uint8Array =>
+      cached(this.blobs, name, () => {
+        const found = this.db.get(typeof name === 'number' ? KEY.trieNode(name) : KEY.code(name));
+        if (found) return typeof name === 'number' ? asBuffer(found) : found;
+        this.requireState(number);
+        throw damaged(this.db.dir, `part of the state of block ${number} is missing`);
+      });
+    const data = { load: (id: number) => blob(id) as Buffer, loadCode: blob };
+    return new StateReader(data, { id: stateId, hash: stateRoot });
+  }
+
+  /** What the protocol wrote before a block's transactions. Kept only for blocks that have some. */
+  prelude(number: number): readonly records.AccountChange[] {
+    const found = this.read(KEY.prelude(number), records.preludeCodec);
+    this.requireState(number - 1);
+    return found ?? [];
+  }
+
+  /** Undefined for the genesis block and above the head, as are the next two. */
+  sealedDelivery(number: number): SealedDelivery | undefined {
+    if (number < 1 || !this.has(number)) return undefined;
+    return this.require(KEY.delivery(number), sealedDeliveryCodec);
+  }
+
+  fullDelivery(number: number): FullDelivery | undefined {
+    const sealed = this.sealedDelivery(number);
+    return sealed && { ...sealed, bodies: this.bodies(number) };
+  }
+
+  /** As `fullDeliveryCodec` would encode it. */
+  encodedFullDelivery(number: number): Uint8Array | undefined {
+    if (number < 1 || !this.has(number)) return undefined;
+    const sealed = this.requireBytes(KEY.delivery(number));
+    return rlpList([rlpPayload(sealed), this.requireBytes(KEY.bodies(number))]);
+  }
+
+  body({ number, index }: records.Location): Uint8Array {
+    return at(this.bodies(number), index);
+  }
+
+  /** An epoch is stored with the last block of the one before. */
+  epoch(number: number): StoredEpoch | undefined {
+    const record = this.read(KEY.epoch(number), records.epochRecordCodec);
+    if (!record) return undefined;
+    const next = this.read(KEY.epoch(number + 1), records.epochRecordCodec);
+    return {
+      epoch: c.decode(epochCodec, record.encoded),
+      firstBlock: record.firstBlock,
+      lastBlock: next && next.firstBlock - 1,
+    };
+  }
+
+  /** The epoch ledger at the head. */
+  ledger(): Ledger {
+    return updateLedger(undefined, this.ledgerParts());
+  }
+
+  ledgerParts(): Map<string, Uint8Array> {
+    return this.db.atOnce((get) => {
+      const names = c.decode(records.ledgerNamesCodec, this.requireBytes(KEY.ledgerNames, get));
+      return new Map(names.map((name) => [name, this.requireBytes(KEY.ledgerPart(name), get)]));
+    });
+  }
+
+  /** The carry-over queue at the head. `body` gives the bytes of an entry. */
+  queue(): readonly records.Queued[] {
+    return this.require(KEY.queue, records.queueCodec);
+  }
+
+  private has(number: number): boolean {
+    return Number.isInteger(number) && number >= 0 && number <= this.extent().number;
+  }
+
+  private requireState(number: number): void {
+    const { number: head, oldestState } = this.extent();
+    if (number > head) throw new RangeError(`block ${number} is above the head, ${head}`);
+    if (number >= oldestState) return;
+    throw new StateUnavailableError(
+      `historical state of block ${number} is not available: ` +
+        `this node keeps it from block ${oldestState} on; ask a node that runs with --archive`,
+    );
+  }
+
+  private requireHeader(number: number): Header {
+    return cached(this.headers, number, () =>
+      this.require(KEY.header(number), records.headerCodec),
+    );
+  }
+
+  private bodies(number: number): readonly Uint8Array[] {
+    return cached(this.deliveries, number, () =>
+      this.require(KEY.bodies(number), records.bodiesCodec),
+    );
+  }
+
+  private loadTransactions(blockNumber: number): ExecutedTransaction[] {
+    let cumulativeGasUsed = 0;
+    let logCount = 0;
+    return this.require(KEY.receipts(blockNumber), records.receiptsCodec).map((record, index) => {
+      const { sender, succeeded, gasUsed, logs } = record;
+      const raw = this.body(record.body);
+      cumulativeGasUsed += gasUsed;
+      logCount += logs.length;
+      return {
+        hash: keccakHex(raw),
+        raw,
+        sender,
+        blockNumber,
+        index,
+        succeeded,
+        gasUsed,
+        cumulativeGasUsed,
+        logs,
+        firstLogIndex: logCount - logs.length,
+      };
+    });
+  }
+
+  private read<T>(key: Uint8Array, codec: c.Codec<T>): T | undefined {
+    const found = this.db.get(key);
+    return found && c.decode(codec, found);
+  }
+
+  private require<T>(key: Uint8Array, codec: c.Codec<T>): T {
+    return c.decode(codec, this.requireBytes(key));
+  }
+
+  private requireBytes(key: Uint8Array, get: Get = (each) => this.db.get(each)): Uint8Array {
+    const found = get(key);
+    if (found) return found;
+    throw damaged(this.db.dir, `the record ${Buffer.from(key).toString('hex')} is missing`);
+  }
+}
+
+export function asBuffer(bytes: Uint8Array): Buffer {
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
+function cached<K, V>(cache: BoundedCache<K, V>, key: K, load: () => V): V {
+  let value = cache.get(key);
+  if (value === undefined) cache.set(key, (value = load()));
+  return value;
+}
+
+function weighBytes(bytes: Uint8Array): number {
+  return OVERHEAD_BYTES + bytes.length;
+}
+
+function weighTransaction({ raw, logs }: ExecutedTransaction): number {
+  return logs.reduce((sum, log) => sum + weighBytes(log.data), weighBytes(raw));
+}
