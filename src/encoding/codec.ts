@@ -5,6 +5,7 @@
 import { RLP } from '@ethereumjs/rlp';
 import { at } from './at.js';
 import { fromHex, toHex, type Hex } from './hex.js';
+import { isModest } from './rlp-bounds.js';
 
 export type Tree = Uint8Array | Tree[];
 
@@ -24,6 +25,7 @@ export function encode<T>(codec: Codec<T>, value: T): Uint8Array {
 }
 
 export function decode<T>(codec: Codec<T>, encoded: Uint8Array): T {
+  if (!isModest(encoded)) throw new DecodeError('too many items, or nested too deep');
   let tree: Tree;
   try {
     tree = RLP.decode(encoded);
@@ -108,6 +110,19 @@ export function list<T>(item: Codec<T>, maxItems: number): Codec<readonly T[]> {
   return {
     pack: (values) => values.map((value) => item.pack(value)),
     unpack: (tree) => branch(tree, 0, maxItems).map((each) => item.unpack(each)),
+  };
+}
+
+/** Hashes end to end in one string, which is several times cheaper than a list of them. */
+export function hashes(maxItems: number): Codec<readonly Hex[]> {
+  return {
+    pack: (values) => fromHex(`0x${values.map((value) => value.slice(2)).join('')}`),
+    unpack(tree) {
+      const joined = leaf(tree, 0, 32 * maxItems);
+      if (joined.length % 32 !== 0) throw new DecodeError('expected whole hashes');
+      const hashAt = (index: number): Hex => toHex(joined.subarray(32 * index, 32 * index + 32));
+      return Array.from({ length: joined.length / 32 }, (_, index) => hashAt(index));
+    },
   };
 }
 
