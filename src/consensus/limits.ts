@@ -1,5 +1,8 @@
 /** Bounds that all nodes must share. Changing one needs a new protocol version. */
 
+/** The highest version whose rules this release knows. */
+export const PROTOCOL_VERSION = 1;
+
 export const MAX_CHAINS = 1024;
 export const MAX_COMMITTEE_SIZE = 1024;
 export const MAX_NODES = 10_000;
@@ -8,6 +11,19 @@ export const MAX_TRANSACTION_BYTES = 128 * 1024;
 export const MAX_BLOCK_TRANSACTIONS = 1024;
 /** The transactions of one lattice block, together. */
 export const MAX_BLOCK_BYTES = 512 * 1024;
+
+/** The blocks of one delivery share these, so that a delivery fits in one message. */
+const DELIVERY_TRANSACTIONS = 64 * 1024;
+const DELIVERY_BYTES = 16 * 1024 * 1024;
+
+/** The most that a lattice block may hold. */
+export function blockRoom(chains: number): { count: number; bytes: number } {
+  const bytes = Math.max(MAX_TRANSACTION_BYTES, Math.floor(DELIVERY_BYTES / chains));
+  return {
+    count: Math.min(MAX_BLOCK_TRANSACTIONS, Math.floor(DELIVERY_TRANSACTIONS / chains)),
+    bytes: Math.min(MAX_BLOCK_BYTES, bytes),
+  };
+}
 
 /** How far ahead of a notary's clock a proposal's time may be. */
 export const MAX_CLOCK_LEAD_MS = 2000;

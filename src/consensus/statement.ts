@@ -9,7 +9,7 @@
 import { fromHex, type Hash } from '../encoding/hex.js';
 
 export const KIND = {
-  /** Slashable. The value is the block's hash, or zero for a pass. */
+  /** Slashable. The value is the hash of the block's hash and the ticket, or zero for a pass. */
   proposal: 1,
   /** Slashable. */
   precommit: 2,

@@ -3,3 +3,6 @@
  * judged yet; or no honest peer would have sent it.
  */
 export type Verdict = 'accept' | 'ignore' | 'reject';
+
+/** Inside the engine, a message for a step that this node has not reached is kept for later. */
+export type Reception = Verdict | 'early';

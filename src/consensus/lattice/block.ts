@@ -42,7 +42,7 @@ const contentCodec = c.struct<BlockContent>({
   proposer: c.address,
   timestampMs: c.uint,
   acks: c.list(c.struct<Ack>({ chain: c.uint32, height: c.uint, hash: c.hash }), MAX_CHAINS),
-  transactions: c.list(c.hash, MAX_BLOCK_TRANSACTIONS),
+  transactions: c.hashes(MAX_BLOCK_TRANSACTIONS),
   last: c.bool,
 });
 

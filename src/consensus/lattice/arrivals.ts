@@ -1,0 +1,74 @@
+import type { Address } from '../../encoding/hex.js';
+import { Signatures } from '../agreement/signatures.js';
+import type { Context } from '../context.js';
+import type { Decided } from '../journal.js';
+import type { Frontier } from '../slot.js';
+import type { Verdict } from '../verdict.js';
+import { notarizationOf, type Lattice } from './lattice.js';
+import { verifyProof } from './proof.js';
+
+/** How many heights past a chain's tip are taken from peers, and given to one that lags. */
+const REACH_HEIGHTS = 8;
+
+/** Decided blocks that pass between nodes: to those outside a notary set, and to laggards. */
+export class Arrivals {
+  private readonly waiting = new Map<string, Decided>();
+
+  constructor(
+    private readonly context: Context,
+    private readonly lattice: Lattice,
+  ) {}
+
+  onDecided({ block, proof }: Decided): Verdict {
+    const { lattice } = this;
+    const { chain, height, hash } = block;
+    if (chain >= lattice.chains.length) return 'reject';
+    const tip = lattice.tip(chain);
+    const ahead = height - lattice.nextHeight(chain);
+    const notarizesTip =
+      tip?.block.hash === hash && proof.type === 'notarization' && !notarizationOf(tip);
+    const isNew = ahead >= 0 && ahead < REACH_HEIGHTS && !this.waiting.has(`${chain}/${height}`);
+    if (!notarizesTip && !isNew) return 'ignore';
+
+    const signatures = new Signatures(this.context.genesisHash, lattice.epoch, chain, height);
+    if (!verifyProof(signatures, hash, proof)) return 'reject';
+    if (notarizesTip) tip.proof = proof;
+    else this.waiting.set(`${chain}/${height}`, { block, proof });
+    return 'accept';
+  }
+
+  /** The chain's next block, if a peer has sent it. */
+  next(chain: number): Decided | undefined {
+    return this.waiting.get(`${chain}/${this.lattice.nextHeight(chain)}`);
+  }
+
+  forgetEntered(): void {
+    for (const [key, { block }] of this.waiting) {
+      if (block.height < this.lattice.nextHeight(block.chain)) this.waiting.delete(key);
+    }
+  }
+
+  /** The first block of each chain that this node lacks, or lacks Σ for. */
+  needs(): Frontier {
+    const { lattice } = this;
+    const heights = lattice.chains.map((chain) => {
+      const tip = lattice.tip(chain);
+      return tip ? tip.block.height + (notarizationOf(tip) ? 1 : 0) : 0;
+    });
+    return { epoch: lattice.epoch.number, heights };
+  }
+
+  /** Sends a peer what it needs, but for blocks so fresh that it is likely deciding them itself. */
+  supply(peer: Address, { heights }: Frontier): void {
+    const { lattice, context } = this;
+    const settledMs = context.clock.steadyMs - lattice.epoch.config.lambdaMs;
+    heights.slice(0, lattice.chains.length).forEach((first, chain) => {
+      for (let height = first; height < first + REACH_HEIGHTS; height++) {
+        const entry = lattice.get(chain, height);
+        if (!entry || entry.enteredAtMs > settledMs) return;
+        const { block, proof } = entry;
+        if (proof) context.outbox.send(peer, { type: 'decided', block, proof });
+      }
+    });
+  }
+}

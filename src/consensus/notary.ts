@@ -1,0 +1,91 @@
+import type { Address } from '../encoding/hex.js';
+import { Contest } from './agreement/contest.js';
+import type { Context } from './context.js';
+import { notarySetOf } from './epoch/epoch.js';
+import type { Decided } from './journal.js';
+import type { Conditions } from './lattice/compose.js';
+import type { Lattice } from './lattice/lattice.js';
+import { Notarizer } from './lattice/notarizer.js';
+import type { Pacer } from './lattice/pacer.js';
+import type { AgreementMessage, MessageOf } from './messages.js';
+import type { Seat } from './shares.js';
+import type { Reception } from './verdict.js';
+
+/** A proposal this many heights late still shows that its sender is up. */
+const GRACE_HEIGHTS = 2;
+
+/** This node's work on one chain: Σ for the tip, and the agreement on the block after it. */
+export class Notary {
+  private readonly members: ReadonlyMap<Address, number>;
+  private height = -1;
+  private notarizer: Notarizer | undefined;
+  private contest: Contest | undefined;
+  /** The outcome at this height, which may come from the vote log. */
+  private decided: Decided | undefined;
+
+  constructor(
+    private readonly context: Context,
+    private readonly lattice: Lattice,
+    private readonly pacer: Pacer,
+    private readonly conditions: Conditions,
+    private readonly chain: number,
+    private readonly seat: Seat,
+  ) {
+    const { members } = notarySetOf(lattice.epoch, chain);
+    this.members = new Map(members.map(({ address }, index) => [address, index]));
+  }
+
+  receive(from: Address, message: AgreementMessage | MessageOf<'notarizationShare'>): Reception {
+    const member = this.members.get(from);
+    if (member === undefined) return 'reject';
+    // A block's Σ is made while the next height is current.
+    const height = message.slot.height + (message.type === 'notarizationShare' ? 1 : 0);
+    if (height > this.height) return 'early';
+    if (message.type === 'proposal' && height >= this.height - GRACE_HEIGHTS) {
+      if (message.proposal.proposer === member) this.context.attendance.heard(from);
+    }
+    if (height < this.lattice.nextHeight(this.chain)) return 'ignore';
+
+    if (message.type === 'notarizationShare') {
+      this.notarizer?.addShare(member, message.share);
+      return 'accept';
+    }
+    const copy = message.type === 'proposal' && message.proposal.offer?.block.parentNotarization;
+    if (copy) this.notarizer?.addCopy(member, copy);
+    return this.contest?.receive(from, message) ?? 'ignore';
+  }
+
+  /** Moves to the chain's current height. True if that is a new one. */
+  follow(): boolean {
+    const { context, lattice, chain, seat } = this;
+    if (this.height === lattice.nextHeight(chain)) return false;
+    this.height = lattice.nextHeight(chain);
+    const tip = lattice.tip(chain);
+    this.notarizer = tip && new Notarizer(context, lattice.epoch, seat, tip);
+
+    const kept = context.journal.read({ epoch: lattice.epoch.number, chain, height: this.height });
+    for (const { proposal, bodies } of kept.held) {
+      if (proposal.offer) context.bodies.hold(lattice.epoch, proposal.offer.block, bodies);
+    }
+    this.decided = kept.decided;
+    this.contest = lattice.isClosed(chain)
+      ? undefined
+      : new Contest(context, lattice, this.conditions, chain, seat.index);
+    return true;
+  }
+
+  /** Takes the steps that are due, and gives the chain's next block once it is decided. */
+  step(): Decided | undefined {
+    const { contest, notarizer, pacer } = this;
+    if (this.decided) return this.decided;
+    notarizer?.step();
+    if (!contest) return undefined;
+
+    if (contest.isUnderWay) pacer.join(this.height);
+    const mayPropose = pacer.isDue(this.chain) && (notarizer?.isDone ?? true);
+    if (mayPropose && !contest.hasProposed) contest.propose();
+    this.decided = contest.step();
+    if (this.decided) for (const node of contest.absentees()) this.context.attendance.absent(node);
+    return this.decided;
+  }
+}

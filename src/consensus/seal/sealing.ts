@@ -1,0 +1,52 @@
+import { signShare } from '../../crypto/threshold.js';
+import { Interval } from '../clock.js';
+import type { Context } from '../context.js';
+import { crsSetOf, type Committee, type Epoch } from '../epoch/epoch.js';
+import { Shares, type Seat } from '../shares.js';
+import type { Delivery } from './delivery.js';
+import { sealMessage, type Seal, type SealClaims } from './seal.js';
+
+/**
+ * A CRS member's part in one seal. It exists only for a delivery that this node has ordered, so no
+ * share, and hence no randomness, can be had before the order is fixed.
+ */
+export class Sealing {
+  private readonly committee: Committee;
+  private readonly shares: Shares;
+  private readonly resending: Interval;
+  private readonly ownShare: Uint8Array | undefined;
+
+  constructor(
+    private readonly context: Context,
+    epoch: Epoch,
+    { index, keyShare }: Seat,
+    private readonly delivery: Delivery,
+    private readonly claims: SealClaims,
+  ) {
+    const message = sealMessage(context.genesisHash, delivery, claims);
+    this.committee = crsSetOf(epoch);
+    this.shares = new Shares(this.committee, message);
+    this.resending = new Interval(context.clock, 2 * epoch.config.lambdaMs);
+    this.ownShare = keyShare && signShare(keyShare, message);
+    if (this.ownShare) this.shares.add(index, this.ownShare);
+    this.release();
+  }
+
+  addShare(member: number, share: Uint8Array): void {
+    this.shares.add(member, share);
+  }
+
+  step(): Seal | undefined {
+    const signature = this.shares.combine();
+    if (signature) return { ...this.claims, signature };
+    if (this.resending.due()) this.release();
+    return undefined;
+  }
+
+  private release(): void {
+    const { epoch, number } = this.delivery;
+    const share = this.ownShare;
+    if (share)
+      this.context.outbox.tell(this.committee, { type: 'sealShare', epoch, number, share });
+  }
+}
