@@ -1,0 +1,27 @@
+import { crsSetOf, type Committee, type NodeIdentity } from '../../consensus/epoch/epoch.js';
+import type { Ledger } from '../../consensus/epoch/ledger.js';
+import type { Address } from '../../encoding/hex.js';
+import type { Transport } from '../../network/transport.js';
+
+/** Every node keeps this many members of the CRS set near, to hear of seals at first hand. */
+const SEAL_SOURCES = 4;
+
+export function isMember({ members }: Committee, node: Address): boolean {
+  return members.some(({ address }) => address === node);
+}
+
+/** Connects a node to those it votes with, now and in the next epoch, and to gossip for the rest. */
+export function meetNeighbours(transport: Transport, self: Address, { epoch, next }: Ledger): void {
+  const committees = [...epoch.committees, ...(next?.committees ?? [])];
+  const own = committees.filter((committee) => isMember(committee, self));
+  transport.setSubscribed('progress', own.length < committees.length);
+
+  const sealers = crsSetOf(epoch).members;
+  const first = Number(BigInt(self) % BigInt(sealers.length));
+  const sources = [...sealers.slice(first), ...sealers.slice(0, first)].slice(0, SEAL_SOURCES);
+  const near = new Map<Address, NodeIdentity>();
+  for (const node of [...own.flatMap(({ members }) => members), ...sources]) {
+    if (node.address !== self) near.set(node.address, node);
+  }
+  transport.keepConnected([...near.values()]);
+}

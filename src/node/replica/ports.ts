@@ -1,0 +1,38 @@
+/** What a replica needs of the world. A real node and the simulator differ only in these. */
+import type { Instant } from '../../consensus/clock.js';
+import type { Mempool, Room } from '../../consensus/mempool.js';
+import type { Write } from '../../consensus/outbox.js';
+import type { SealedDelivery } from '../../consensus/seal/seal.js';
+import type { Verdict } from '../../consensus/verdict.js';
+import type { Address, Hash } from '../../encoding/hex.js';
+import type { ExecutionJob, Outcome } from '../../execution/outcome.js';
+
+export interface Timers {
+  now(): Instant;
+  /** With no delay, it runs once the input already at hand is read. Returns how to cancel it. */
+  after(delayMs: number, callback: () => void): () => void;
+}
+
+export interface VoteLog {
+  /** What it held when it was opened. */
+  readonly stored: Iterable<readonly [string, Uint8Array]>;
+  /** All or nothing, and synced to disk when it resolves. */
+  write(writes: readonly Write[]): Promise<void>;
+}
+
+export interface ExecutedChain {
+  /** Resolves, in the order of the calls, once the block is on disk. */
+  execute(job: ExecutionJob): Promise<Outcome>;
+  hashOf(number: number): Hash;
+  sealedDelivery(number: number): SealedDelivery;
+  /** A FullDelivery. */
+  encodedDelivery(number: number): Uint8Array;
+}
+
+export interface UserPool extends Mempool {
+  addGossip(raw: Uint8Array): Verdict;
+  senderOf(hash: Hash): Address | undefined;
+  applyOutcome(outcome: Outcome): void;
+  /** Transactions that could be proposed now, and could at the call before. */
+  waiting(room: Room): Uint8Array[];
+}
