@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
 import { ceremonyCommand } from './ceremony.js';
+import { committeeSizeCommand } from './committee-size.js';
 import { devnetCommand } from './devnet.js';
 import { initCommand } from './init.js';
 import { nodeCommand } from './node.js';
@@ -21,6 +22,7 @@ const COMMANDS: (() => Command)[] = [
   ceremonyCommand,
   // Staking and governance.
   // Checking.
+  committeeSizeCommand,
 ];
 
 const program = new Command('dexon')
