@@ -1,0 +1,95 @@
+import assert from 'node:assert/strict';
+import { ledgerChanges, updateLedger } from '../../../src/consensus/epoch/ledger-parts.js';
+import { accusation, readMessage } from '../../../src/consensus/epoch/messages.js';
+import { nodeKeysOf } from '../../../src/consensus/epoch/node-keys.js';
+import { MAX_COMMITTEE_SIZE, MAX_TRANSACTION_BYTES } from '../../../src/consensus/limits.js';
+import { threshold } from '../../../src/consensus/quorum.js';
+import { keccakHex } from '../../../src/crypto/hash.js';
+import { DecodeError } from '../../../src/encoding/codec.js';
+import { toHex } from '../../../src/encoding/hex.js';
+import { doubleVote, GENESIS_HASH, LedgerNetwork } from '../../support/ledger-network.js';
+
+describe('epoch formats', () => {
+  let network;
+  const firstOfType = new Map();
+
+  before(async () => {
+    network = new LedgerNetwork(5, 4);
+    const deliver = (messages) => {
+      for (const raw of messages) {
+        const { type } = readMessage(GENESIS_HASH, raw);
+        if (!firstOfType.has(type)) firstOfType.set(type, keccakHex(raw));
+      }
+      return network.step(messages);
+    };
+    await deliver([accusation(doubleVote(network.nodes[3]))]);
+    // Three at a time, so that the history holds half-finished phases.
+    while (network.ledger.epoch.number === 0) await deliver(network.owed().slice(0, 3));
+  });
+
+  // Stored chains and running networks depend on these bytes. A change needs a new protocol version.
+  it('are frozen', () => {
+    const { identity } = nodeKeysOf(new Uint8Array(32).fill(1));
+    const parts = network.history.flatMap((ledger) => [...ledgerChanges(undefined, ledger)]);
+    const found = {
+      address: identity.address,
+      blsPublicKey: toHex(identity.blsPublicKey),
+      ...Object.fromEntries(firstOfType),
+      ledgers: keccakHex(...parts.flatMap(([name, part]) => [Buffer.from(name), part])),
+    };
+    assert.deepEqual(found, {
+      address: '0x822f0bc7c58a8436ed5346fd91f77fb507538ec1',
+      blsPublicKey:
+        '0xa19415e196f50410fe51f0eb964e61605ebe5bffc1b5383029c7a710e9b81684a28562ca62edd7b4b0016f1e35d9a801',
+      present: '0xd19eb0811f6fd5810a8f1aa355c0b0121da01e5b4e158f9e05e1d0f8136b799c',
+      crsShare: '0x8b75c6f9dd62b36c843d8e3f7234819cc9b5dc697b8e975072a24e9a6487a705',
+      dealing: '0x2bf2ec49215da66085da9b158c6c5c7154a9bb4250cf416aa06b0151c29216f5',
+      review: '0x1b48cd462bd0fe0d6a5322831c77a577cf499aeeb63c057b2638661d302e4d2e',
+      evidence: '0x01c01fcb47273a642be1c517d805b6206e96661e21c81585800a5486ae44efc9',
+      ledgers: '0x20a968695fdf2539ea3f7cb72be0d09e689b98aff3c7c0f90155344b5c9b6449',
+    });
+  });
+
+  it('rebuild every ledger, whole or from its changes', () => {
+    let copy;
+    network.history.forEach((ledger, index) => {
+      copy = updateLedger(copy, ledgerChanges(network.history[index - 1], ledger));
+      assert.deepEqual(copy, ledger);
+      assert.deepEqual(updateLedger(undefined, ledgerChanges(undefined, ledger)), ledger);
+    });
+  });
+
+  it('notice a missing part', () => {
+    for (const name of ['beacon', 'roster/1']) {
+      const parts = ledgerChanges(undefined, network.history[2]);
+      parts.delete(name);
+      assert.throws(() => updateLedger(undefined, parts), DecodeError);
+    }
+  });
+
+  it('change a few bytes in an idle block', async () => {
+    const idle = new LedgerNetwork(4, 4, { epochMs: 60_000 });
+    const before = await idle.until((ledger) => ledger.next);
+    await idle.step([], [idle.address(1)]);
+    const changes = ledgerChanges(before, idle.ledger);
+    assert.deepEqual([...changes.keys()], ['timeMs', 'waitedMs', 'roster/1']);
+    assert(Buffer.concat([...changes.values()]).length < 40);
+    assert.equal(updateLedger(before, changes).epoch, before.epoch);
+  });
+
+  it("fit the largest committee's messages in a transaction", () => {
+    const [point, size, dkg] = [new Uint8Array(48), MAX_COMMITTEE_SIZE, GENESIS_HASH];
+    const dealing = {
+      commitments: Array(threshold(size)).fill(point),
+      oneTimeKey: point,
+      proof: new Uint8Array(96),
+      shares: Array(size).fill(new Uint8Array(32)),
+    };
+    const complaints = Array(size).fill({ dealer: size - 1, link: point });
+    for (const type of ['dealing', 'review']) {
+      const raw = network.sign(0, { type, dkg, dealing, complaints });
+      assert(raw.length <= MAX_TRANSACTION_BYTES);
+      assert.equal(readMessage(GENESIS_HASH, raw).type, type);
+    }
+  });
+});
