@@ -6,14 +6,16 @@ import { encodeHeader, type HeaderFields } from '../storage/header.js';
 import { BLOOM_BYTES, bloomOf, encodeReceipt } from '../storage/receipt.js';
 import type { ReceiptRecord } from '../storage/records.js';
 import { listRoot } from '../storage/trie/update.js';
-import type { BlockRunner } from './block-runner.js';
+import { BlockRunner } from './block-runner.js';
 import type { Candidate, Filling } from './carry-over.js';
+import type { BlockContext, Machine } from './evm/machine.js';
 
 /** A long block pauses this often, so that the thread can report the blocks before it as stored. */
 const GAS_BETWEEN_PAUSES = 4_000_000;
 
 /** Collects a block's transactions and receipts, and makes its header. */
 export class BlockBuilder implements Filling {
+  readonly runner: BlockRunner;
   readonly receipts: (ReceiptRecord & { readonly hash: Hash })[] = [];
   private readonly rawTransactions: Uint8Array[] = [];
   private readonly encodedReceipts: Uint8Array[] = [];
@@ -22,16 +24,19 @@ export class BlockBuilder implements Filling {
   private gasAtPause = 0;
 
   constructor(
-    private readonly runner: BlockRunner,
+    machine: Machine,
+    private readonly context: Pick<HeaderFields, keyof BlockContext>,
     readonly timeMs: number,
-  ) {}
+  ) {
+    this.runner = new BlockRunner(machine, context);
+  }
 
   get baseFee(): bigint {
-    return this.runner.context.baseFeePerGas;
+    return this.context.baseFeePerGas;
   }
 
   get gasLimit(): number {
-    return this.runner.context.gasLimit;
+    return this.context.gasLimit;
   }
 
   gasLeft(): number {
@@ -65,7 +70,7 @@ export class BlockBuilder implements Filling {
     rest: Pick<HeaderFields, 'parentHash' | 'stateRoot' | 'extraData'>,
   ): HeaderFields & { hash: Hash } {
     const fields: HeaderFields = {
-      ...this.runner.context,
+      ...this.context,
       ...rest,
       transactionsRoot: listRoot(this.rawTransactions),
       receiptsRoot: listRoot(this.encodedReceipts),

@@ -20,7 +20,7 @@ import { decodeTransaction } from '../transaction/decode.js';
 import { sortArrivals } from './arrivals.js';
 import { nextBaseFee } from './base-fee.js';
 import { BlockBuilder } from './block-builder.js';
-import { BlockRunner } from './block-runner.js';
+import type { BlockRunner } from './block-runner.js';
 import { encodeQueue, fillBlock, isReady, type Candidate } from './carry-over.js';
 import { Machine } from './evm/machine.js';
 import { createRules } from './evm/rules.js';
@@ -98,22 +98,22 @@ export class Executor {
     assert.equal(number, parent.number + 1, 'deliveries are executed in order');
     this.checkAnchor(job);
     const timestampMs = deliveryTimeMs(job.delivery);
-    const runner = new BlockRunner(machine, {
+    const context = {
       number,
       timestamp: Math.floor(timestampMs / 1000),
       coinbase: STAKING_ADDRESS,
       gasLimit: this.ledger.epoch.config.gasLimit,
       baseFeePerGas: parent.nextBaseFee,
       mixHash: randomnessOf(job.seal),
-    });
+    };
+    const builder = new BlockBuilder(machine, context, timestampMs);
     const { systemMessages, candidates, refused } = sortArrivals(job, this.store.chainId);
 
-    const ledger = await this.runProtocol(runner, job, systemMessages);
+    const ledger = await this.runProtocol(builder.runner, job, systemMessages);
     const changes = ledgerChanges(this.ledger, ledger);
     const isRenamed = this.ledgerDigest.update(changes);
     const prelude = machine.state.changes();
 
-    const builder = new BlockBuilder(runner, timestampMs);
     const filled = await fillBlock(builder, this.queue, candidates);
     const encodedQueue = this.replaceQueue(filled.queue, number);
     // A repeat of an executed transaction is no loss to anyone, so it is not reported.

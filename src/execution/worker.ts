@@ -19,7 +19,10 @@ async function serve(port: NonNullable<typeof parentPort>): Promise<void> {
     let replies = Promise.resolve();
     await new Promise<void>((close) => {
       port.on('message', (request: Request) => {
-        if (request === 'close') return close();
+        if (request === 'close') {
+          close();
+          return;
+        }
         const reply = executor
           .execute(unpackJob(request))
           .then((outcome) => ({ outcome }), failureOf);

@@ -29,7 +29,7 @@ export const KEY = {
   head: named('H'),
   queue: named('Q'),
   ledgerNames: named('L'),
-  ledgerPart: (name: string) => named(`L/${name}`),
+  ledgerPart: (name: string): Uint8Array => named(`L/${name}`),
   epoch: numbered('e'),
   header: numbered('h'),
   delivery: numbered('d'),

@@ -3,7 +3,7 @@
  * opcode. Calls, creation, storage, gas rules and errors are inherited. The stock EVM is its twin.
  */
 import { EVM, EVMError, type ExecResult, type Message } from '@ethereumjs/evm';
-import { Account, createZeroAddress } from '@ethereumjs/util';
+import { createAccount, createZeroAddress } from '@ethereumjs/util';
 import { analyse, runPureSteps, type RunState } from './pure-steps.js';
 
 type Interpreter = RunState['interpreter'];
@@ -37,7 +37,7 @@ export class FastEvm extends EVM {
       gasPrice: transaction.gasPrice,
       origin: transaction.origin,
       block,
-      contract: (await this.stateManager.getAccount(address)) ?? new Account(),
+      contract: (await this.stateManager.getAccount(address)) ?? createAccount({}),
       codeAddress: message.codeAddress,
       gasRefund: message.gasRefund,
       blobVersionedHashes: message.blobVersionedHashes ?? [],
@@ -49,7 +49,6 @@ export class FastEvm extends EVM {
     if (message.selfdestruct) result.selfdestruct = message.selfdestruct;
     result.createdAddresses = message.createdAddresses;
 
-    // eslint-disable-next-line @typescript-eslint/dot-notation -- the field is protected
     const state = frame['_runState'];
     const error = await run(frame, state, code);
     const keepsGas = error === undefined || error.error === REVERT;

@@ -5,7 +5,6 @@ import { createTx, type TypedTransaction, type TypedTxData } from '@ethereumjs/t
 import { Address as VmAddress } from '@ethereumjs/util';
 import { VM } from '@ethereumjs/vm';
 import { fromHex, type Address, type Hash } from '../../encoding/hex.js';
-import type { HeaderFields } from '../../storage/header.js';
 import { uintBytes } from '../../storage/rlp.js';
 import type { CheckedTransaction } from '../../transaction/transaction.js';
 import type { Overlay } from '../state/overlay.js';
@@ -14,10 +13,15 @@ import { FastEvm } from './fast-evm.js';
 import { customPrecompiles } from './precompiles.js';
 
 /** All that code can see of the block it runs in. */
-export type BlockContext = Pick<
-  HeaderFields,
-  'number' | 'timestamp' | 'coinbase' | 'gasLimit' | 'baseFeePerGas' | 'mixHash'
->;
+export interface BlockContext {
+  readonly number: number;
+  /** In seconds. */
+  readonly timestamp: number | bigint;
+  readonly coinbase: Address;
+  readonly gasLimit: number | bigint;
+  readonly baseFeePerGas: bigint;
+  readonly mixHash: Hash;
+}
 
 /** @ethereumjs/vm on an overlay, with the means to hand it our blocks and transactions. */
 export class Machine {
@@ -35,6 +39,7 @@ export class Machine {
       shallowCopy: () => blockchain,
     };
     const parts = { common: rules, stateManager: new StateManager(state), blockchain };
+    // eslint-disable-next-line @typescript-eslint/no-deprecated -- `createEVM` cannot make a subclass
     this.evm = new FastEvm({
       ...parts,
       bn254: new NobleBN254(),
@@ -42,6 +47,7 @@ export class Machine {
     });
     // The EVM listens for a change of hardfork. None comes, and the rules would keep it alive.
     rules.events.removeAllListeners();
+    // eslint-disable-next-line @typescript-eslint/no-deprecated -- given an EVM, `createVM` does only this
     this.vm = new VM({ ...parts, evm: this.evm });
   }
 

@@ -31,6 +31,7 @@ export class StateManager implements StateManagerInterface {
     if (!found) return Promise.resolve(undefined);
     const storageRoot = found.storageRoot.id ? fromHex(found.storageRoot.hash) : KECCAK256_RLP;
     const codeHash = found.codeHash === EMPTY_CODE_HASH ? KECCAK256_NULL : fromHex(found.codeHash);
+    // eslint-disable-next-line @typescript-eslint/no-deprecated -- `createAccount` converts each field again
     return Promise.resolve(new Account(found.nonce, found.balance, storageRoot, codeHash));
   }
 
