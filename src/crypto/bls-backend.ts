@@ -9,10 +9,10 @@ export const BLS_DST = 'BLS_SIG_BLS12381G2_XMD:SHA-256_SSWU_RO_POP_';
  * key has exactly one valid signature on a message, which the VRF and the randomness depend on.
  */
 export interface BlsBackend {
-  sign(secretKey: Uint8Array, message: Uint8Array): Uint8Array;
-  verify(publicKey: Uint8Array, message: Uint8Array, signature: Uint8Array): boolean;
-  publicKeyOf(secretKey: Uint8Array): Uint8Array;
-  isPublicKey(bytes: Uint8Array): boolean;
+  readonly sign: (secretKey: Uint8Array, message: Uint8Array) => Uint8Array;
+  readonly verify: (publicKey: Uint8Array, message: Uint8Array, signature: Uint8Array) => boolean;
+  readonly publicKeyOf: (secretKey: Uint8Array) => Uint8Array;
+  readonly isPublicKey: (bytes: Uint8Array) => boolean;
 }
 
 /** The point that these bytes name, or undefined if the library refuses them. */
