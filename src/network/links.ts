@@ -102,7 +102,10 @@ export class Links {
 
   #adopt(stream: Stream, { remotePeer: id }: Connection): void {
     const peer = addressOfPeer(id);
-    if (peer === undefined || stream.status !== 'open') return this.hangUp(id);
+    if (peer === undefined || stream.status !== 'open') {
+      this.hangUp(id);
+      return;
+    }
     stream.addEventListener('close', () => this.hangUp(id));
     stream.addEventListener('remoteCloseWrite', () => this.hangUp(id));
     const channel = new Channel(stream, {
