@@ -20,12 +20,14 @@ library BLS {
     bytes private constant DST = "BLS_SIG_BLS12381G2_XMD:SHA-256_SSWU_RO_POP_";
 
     address private constant MODEXP = address(0x05);
+    address private constant G1_ADD = address(0x0b);
     address private constant G2_ADD = address(0x0d);
     address private constant PAIRING_CHECK = address(0x0f);
     address private constant MAP_TO_G2 = address(0x11);
 
-    /// A precompile burns all the gas it is given on a bad point. Two pairings cost 102,900 in
-    /// Prague; the rest is room for a repricing.
+    /// A precompile burns all the gas it is given on a bad point. In Prague, an addition costs 375
+    /// and two pairings 102,900; the rest is room for a repricing.
+    uint256 private constant G1_ADD_GAS = 10_000;
     uint256 private constant PAIRING_GAS = 400_000;
 
     /// The field's modulus p.
@@ -53,13 +55,18 @@ library BLS {
         return ok && abi.decode(output, (bool));
     }
 
-    /// @return The usual 48 bytes, for a point that `verify` accepts.
+    /// @notice Compression keeps only y's sign, so it says nothing of a point that fails this.
+    function isOnCurve(G1 memory point) internal view returns (bool ok) {
+        (ok,) = G1_ADD.staticcall{gas: G1_ADD_GAS}(abi.encodePacked(point.words, point.words));
+    }
+
+    /// @return The usual 48 bytes, for a point on the curve.
     function compress(G1 memory point) internal pure returns (bytes memory) {
         uint256[4] memory w = point.words;
         return abi.encodePacked(withFlags(w[0], isLarger(w[2], w[3])), w[1]);
     }
 
-    /// @return The usual 96 bytes, for a point that `verify` accepts.
+    /// @return The usual 96 bytes, for a point on the curve.
     function compress(G2 memory point) internal pure returns (bytes memory) {
         uint256[8] memory w = point.words;
         bool larger = w[6] | w[7] == 0 ? isLarger(w[4], w[5]) : isLarger(w[6], w[7]);

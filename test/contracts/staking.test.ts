@@ -1,0 +1,241 @@
+import assert from 'node:assert/strict';
+import { ZeroAddress } from 'ethers';
+import { toHex } from '../../src/encoding/hex.js';
+import { createRegistration } from '../../src/system/registration.js';
+import {
+  artifactOf,
+  ContractChain,
+  DXN,
+  KEYS,
+  NODES,
+  OWNERS,
+  reverts,
+  STAKING,
+} from '../support/contract-chain.js';
+import {
+  ACTIVE,
+  JAILED,
+  LEFT,
+  MIN_STAKE,
+  nodeSetOf,
+  proofOf,
+  register,
+} from './staking-support.js';
+
+describe('Staking', () => {
+  /** Five founders, and room for one more. */
+  let chain;
+  before(async () => (chain = await ContractChain.start(5, { terms: { maxNodes: 6 } })));
+  const test = (title, body) => it(title, () => chain.sandbox(body));
+
+  const act = (index, name, inputs = [], value = 0n) =>
+    chain.send(OWNERS[index], STAKING, name, [NODES[index], ...inputs], { value });
+  const nodeOf = (index) => chain.read(STAKING, 'getNode', NODES[index]);
+  const passEpochs = async (count, opening = {}) => {
+    for (let i = 0; i < count; i++) await chain.openEpoch(opening);
+  };
+  const rollCall = (...absent) => ({
+    participation: NODES.slice(0, 5).map((node, i) => ({
+      node,
+      present: !absent.includes(i),
+      points: 0,
+    })),
+  });
+
+  describe('registration', () => {
+    const submit = (proof, owner = OWNERS[5]) =>
+      chain.send(owner, STAKING, 'register', [proof], { value: MIN_STAKE });
+
+    test("gives the node's software the founders' keys, and then a newcomer's", async () => {
+      const { events } = await register(chain, OWNERS[5], KEYS[5]);
+      assert.deepEqual(events, [
+        ['Registered', NODES[5], OWNERS[5]],
+        ['Staked', NODES[5], MIN_STAKE],
+      ]);
+      const { nodes, config } = await chain.openEpoch();
+      assert.deepEqual(
+        nodes,
+        KEYS.slice(0, 6).map(({ identity }) => identity),
+      );
+      assert.deepEqual(config, chain.genesis.epoch.config);
+      await reverts(register(chain, OWNERS[6], KEYS[6]), 'NodeSetFull', 6n);
+    });
+
+    test('refuses a proof made for another owner or another chain', async () => {
+      await reverts(submit(proofOf(KEYS[5], OWNERS[6])), 'InvalidProof');
+      await reverts(submit(proofOf(KEYS[5], OWNERS[5], 1)), 'InvalidProof');
+    });
+
+    test('needs possession of each key', async () => {
+      const borrowing = (secret) => proofOf({ ...KEYS[5], [secret]: KEYS[6][secret] }, OWNERS[5]);
+      await reverts(submit(borrowing('secretKey')), 'InvalidProof');
+      await reverts(submit(borrowing('blsSecretKey')), 'InvalidProof');
+    });
+
+    test('refuses a BLS key at infinity or off the curve', async () => {
+      const proof = proofOf(KEYS[5], OWNERS[5]);
+      const { words } = proof.blsPublicKey;
+      const offCurve = { words: words.with(3, words[3] ^ 1n) };
+      await reverts(submit({ ...proof, blsPublicKey: offCurve }), 'InvalidProof');
+
+      // Signed by the secp256k1 key for what infinity compresses to, so only the BLS check is left.
+      const identity = {
+        ...KEYS[5].identity,
+        blsPublicKey: Uint8Array.of(0x80, ...Array(47).fill(0)),
+      };
+      const binding = { chainId: 23737, owner: OWNERS[5] };
+      const { signature } = createRegistration({ ...KEYS[5], identity }, binding);
+      const [blsPublicKey, blsSignature] = [4, 8].map((n) => ({ words: Array(n).fill(0n) }));
+      const infinite = { ...proof, signature: toHex(signature), blsPublicKey, blsSignature };
+      await reverts(submit(infinite), 'InvalidProof');
+    });
+
+    test('refuses a key in use, a small stake, and a node as its own owner', async () => {
+      await reverts(register(chain, OWNERS[5], KEYS[0]), 'AlreadyRegistered', NODES[0], OWNERS[0]);
+      const identity = { ...KEYS[5].identity, blsPublicKey: KEYS[1].identity.blsPublicKey };
+      const twin = { ...KEYS[5], identity, blsSecretKey: KEYS[1].blsSecretKey };
+      await reverts(register(chain, OWNERS[5], twin), 'AlreadyRegistered', NODES[1], OWNERS[1]);
+      const short = MIN_STAKE - 1n;
+      await reverts(register(chain, OWNERS[5], KEYS[5], short), 'StakeTooSmall', short, MIN_STAKE);
+      await reverts(register(chain, NODES[5], KEYS[5], 0n), 'OwnerIsNode');
+    });
+  });
+
+  describe('deposits', () => {
+    test('lets only the owner act, and only the system open an epoch', async () => {
+      for (const [name, ...inputs] of [
+        ['stake'],
+        ['unstake', 1n],
+        ['withdraw'],
+        ['claim'],
+        ['unjail'],
+      ]) {
+        const call = chain.send(OWNERS[1], STAKING, name, [NODES[0], ...inputs]);
+        await reverts(call, 'NotOwner', NODES[0], OWNERS[0]);
+      }
+      const opening = [chain.randomness, 9, [], []];
+      await reverts(chain.send(OWNERS[0], STAKING, 'openEpoch', opening), 'NotSystem');
+    });
+
+    test('holds a deposit for two whole epochs after the last duty', async () => {
+      await act(4, 'unstake', [MIN_STAKE]);
+      assert.deepEqual(await nodeSetOf(chain), NODES.slice(0, 4));
+      await passEpochs(4, { onDuty: [NODES[4]] });
+      await passEpochs(2);
+      await reverts(act(4, 'withdraw'), 'StillLocked', 6n, 7n);
+      await passEpochs(1);
+
+      const before = await chain.balanceOf(OWNERS[4]);
+      await act(4, 'withdraw');
+      assert.equal(await chain.balanceOf(OWNERS[4]), before + MIN_STAKE);
+      await reverts(act(4, 'withdraw'), 'NothingToWithdraw');
+    });
+
+    test('releases a part while the node serves on, but never under the minimum', async () => {
+      await act(0, 'stake', [], 500n * DXN);
+      await reverts(act(0, 'unstake', [501n * DXN]), 'StakeTooSmall', 999n * DXN, MIN_STAKE);
+      await reverts(act(0, 'unstake', [1501n * DXN]), 'InvalidAmount', 1500n * DXN);
+      await act(0, 'unstake', [500n * DXN]);
+      await passEpochs(2, { onDuty: NODES });
+      await reverts(act(0, 'withdraw'), 'StillLocked', 2n, 3n);
+      await passEpochs(1, { onDuty: NODES });
+      assert.deepEqual((await act(0, 'withdraw')).events, [['Withdrawn', NODES[0], 500n * DXN]]);
+      assert.equal((await nodeOf(0)).status, ACTIVE);
+    });
+
+    test('takes a node back only with a whole stake', async () => {
+      await act(4, 'unstake', [MIN_STAKE]);
+      await reverts(act(4, 'stake', [], 1n), 'StakeTooSmall', 1n, MIN_STAKE);
+      await act(4, 'stake', [], MIN_STAKE);
+      assert.deepEqual(await nodeSetOf(chain), NODES.slice(0, 5));
+    });
+
+    test('keeps the last four nodes, or the only one', async () => {
+      await act(0, 'unstake', [MIN_STAKE]);
+      await reverts(act(1, 'unstake', [MIN_STAKE]), 'TooFewNodes', 4n);
+      const solo = await ContractChain.start(1);
+      await reverts(
+        solo.send(OWNERS[0], STAKING, 'unstake', [NODES[0], MIN_STAKE]),
+        'TooFewNodes',
+        1n,
+      );
+    });
+  });
+
+  describe('rewards', () => {
+    test('shares tips and issuance by points, and logs them at the claim', async () => {
+      chain.system.credit(STAKING.address, 40n * DXN);
+      const participation = [3, 1, 0].map((points, i) => ({
+        node: NODES[i],
+        present: true,
+        points,
+      }));
+      participation.push({ node: ZeroAddress, present: true, points: 50 });
+      await chain.openEpoch({ participation, seconds: 60 });
+
+      const before = await chain.balanceOf(OWNERS[0]);
+      assert.deepEqual((await act(0, 'claim')).events, [
+        ['Rewarded', NODES[0], 75n * DXN],
+        ['Claimed', NODES[0], 75n * DXN],
+      ]);
+      assert.equal(await chain.balanceOf(OWNERS[0]), before + 75n * DXN);
+      assert.equal((await nodeOf(1)).rewards, 25n * DXN);
+      await reverts(act(0, 'claim'), 'NothingToClaim');
+      await reverts(act(2, 'claim'), 'NothingToClaim');
+    });
+
+    test('pays an owner that re-enters once, and goes on past one that refuses', async () => {
+      const owner = await chain.deploy(artifactOf('test/Probes', 'ReentrantOwner'));
+      const encode = (name, ...inputs) => STAKING.abi.encodeFunctionData(name, inputs);
+      const forward = (data, value = 0n) =>
+        chain.send(OWNERS[5], owner, 'forward', [STAKING.address, data], { value });
+      const behave = (data, refusing) => chain.send(OWNERS[5], owner, 'behave', [data, refusing]);
+      const earning = { participation: [{ node: NODES[5], present: true, points: 1 }] };
+      await forward(encode('register', proofOf(KEYS[5], owner.address)), MIN_STAKE);
+      await forward(encode('unstake', NODES[5], MIN_STAKE));
+      await behave('0x', true);
+      await passEpochs(3, earning);
+      await reverts(forward(encode('withdraw', NODES[5])), 'PaymentRefused');
+
+      for (const [outer, inner, paid] of [
+        ['withdraw', 'withdraw', 1180n],
+        ['withdraw', 'claim', 1180n],
+        ['claim', 'claim', 180n],
+        ['claim', 'withdraw', 1180n],
+      ]) {
+        await chain.sandbox(async () => {
+          await behave(encode(inner, NODES[5]), false);
+          await forward(encode(outer, NODES[5]));
+          assert.equal(await chain.balanceOf(owner.address), paid * DXN);
+          assert.equal(await chain.balanceOf(STAKING.address), await chain.read(STAKING, 'owed'));
+        });
+      }
+    });
+  });
+
+  describe('jail', () => {
+    test('takes a node out after three missed roll calls in a row, until it is unjailed', async () => {
+      await passEpochs(2, rollCall(2));
+      await passEpochs(1, rollCall());
+      await passEpochs(2, rollCall(2));
+      await reverts(act(2, 'unjail'), 'NotJailed');
+      const { nodes } = await chain.openEpoch(rollCall(2));
+      assert(!nodes.some(({ address }) => address === NODES[2]));
+      assert.equal((await nodeOf(2)).status, JAILED);
+
+      assert.deepEqual((await act(2, 'unjail')).events, [
+        ['Jailed', NODES[2]],
+        ['Unjailed', NODES[2]],
+      ]);
+      await passEpochs(1, rollCall(2));
+      assert((await nodeSetOf(chain)).includes(NODES[2]));
+    });
+
+    test('never takes the set under four, and lets a jailed node leave', async () => {
+      await passEpochs(4, rollCall(0, 1, 2, 3, 4));
+      assert.deepEqual(await nodeSetOf(chain), NODES.slice(0, 4));
+      await act(4, 'unstake', [MIN_STAKE]);
+      assert.equal((await nodeOf(4)).status, LEFT);
+    });
+  });
+});
