@@ -2,11 +2,20 @@
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
 import { ceremonyCommand } from './ceremony.js';
+import { claimCommand } from './claim.js';
 import { committeeSizeCommand } from './committee-size.js';
 import { devnetCommand } from './devnet.js';
 import { initCommand } from './init.js';
 import { nodeCommand } from './node.js';
+import { proposalsCommand } from './proposals.js';
+import { proposeCommand } from './propose.js';
 import { reportFailure } from './report-failure.js';
+import { stakeStatusCommand } from './stake-status.js';
+import { stakeCommand } from './stake.js';
+import { unjailCommand } from './unjail.js';
+import { unstakeCommand } from './unstake.js';
+import { voteCommand } from './vote.js';
+import { withdrawCommand } from './withdraw.js';
 
 const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
 
@@ -21,6 +30,15 @@ const COMMANDS: (() => Command)[] = [
   nodeCommand,
   ceremonyCommand,
   // Staking and governance.
+  stakeCommand,
+  stakeStatusCommand,
+  unstakeCommand,
+  withdrawCommand,
+  claimCommand,
+  unjailCommand,
+  proposeCommand,
+  voteCommand,
+  proposalsCommand,
   // Checking.
   committeeSizeCommand,
 ];

@@ -1,7 +1,7 @@
 /** The parts that a network's definition and its genesis file share. */
 import { z } from 'zod';
 import type { Config } from '../consensus/epoch/epoch.js';
-import { MAX_CHAINS, MAX_COMMITTEE_SIZE } from '../consensus/limits.js';
+import { MAX_CHAINS, MAX_COMMITTEE_SIZE, PROTOCOL_VERSION } from '../consensus/limits.js';
 import type { Allocation, GenesisAccount } from '../execution/chain-spec.js';
 import { amount, bytes, field, hash, hexMap, integer } from './fields.js';
 
@@ -17,7 +17,10 @@ const positiveAmount = amount.refine((wei) => wei > 0n, 'must be above zero');
 /** The limits are those that Governance.sol puts on each parameter alone. */
 export const configSchema: z.ZodType<Config> = z
   .strictObject({
-    protocolVersion: integer(1, 2 ** 32 - 1),
+    protocolVersion: integer(1).refine(
+      (version) => version <= PROTOCOL_VERSION,
+      'is from a newer release; upgrade dexon',
+    ),
     chains: integer(1, MAX_CHAINS),
     groups: integer(1, MAX_CHAINS),
     notarySetSize: integer(MIN_VALIDATORS, MAX_COMMITTEE_SIZE),

@@ -1,0 +1,96 @@
+/** The staking and governance contracts, as they are read over JSON-RPC. */
+import { Interface } from 'ethers/abi';
+import { JsonRpcProvider, Network } from 'ethers/providers';
+import { FetchRequest } from 'ethers/utils';
+import type { Config } from '../../consensus/epoch/epoch.js';
+import { at } from '../../encoding/at.js';
+import type { Address } from '../../encoding/hex.js';
+import { UserError } from '../../encoding/user-error.js';
+import { governanceAbi, stakingAbi } from '../../system/abis.js';
+import { GOVERNANCE_ADDRESS, STAKING_ADDRESS } from '../../system/addresses.js';
+import { configOf } from '../../system/parameters.js';
+
+export interface SystemContract {
+  readonly address: Address;
+  readonly abi: Interface;
+}
+
+export const STAKING: SystemContract = { address: STAKING_ADDRESS, abi: new Interface(stakingAbi) };
+export const GOVERNANCE: SystemContract = {
+  address: GOVERNANCE_ADDRESS,
+  abi: new Interface(governanceAbi),
+};
+
+/** In the order of `IStaking.Status`. */
+const STATUSES = ['unknown', 'active', 'jailed', 'left', 'slashed'] as const;
+
+export interface NodeRecord {
+  readonly owner: Address;
+  readonly status: (typeof STATUSES)[number];
+  readonly sinceEpoch: bigint;
+  readonly stake: bigint;
+  readonly unstaked: bigint;
+  readonly rewards: bigint;
+}
+
+export interface Connection {
+  readonly url: string;
+  readonly chainId: number;
+  readonly provider: JsonRpcProvider;
+}
+
+const REQUEST_TIMEOUT_MS = 30_000;
+
+export async function connect(url: string): Promise<Connection> {
+  const request = new FetchRequest(url);
+  request.timeout = REQUEST_TIMEOUT_MS;
+  // Left to find the chain id itself, ethers would retry a dead URL for ever.
+  const open = (chainId: number): JsonRpcProvider =>
+    new JsonRpcProvider(request, chainId, {
+      staticNetwork: Network.from(chainId),
+      cacheTimeout: -1,
+      batchStallTime: 0,
+    });
+  const { origin } = new URL(url);
+  let chainId: number;
+  try {
+    chainId = Number(await open(1).send('eth_chainId', []));
+  } catch (cause) {
+    throw new UserError(`no node answers at ${origin}; start one, or give another --rpc`, {
+      cause,
+    });
+  }
+  const provider = open(chainId);
+  if ((await provider.getCode(STAKING_ADDRESS)) === '0x') {
+    throw new UserError(`${origin} serves chain ${chainId}, which is not a DEXON network`);
+  }
+  return { url: origin, chainId, provider };
+}
+
+/** Calls a view that returns one value. */
+export async function read<T = bigint>(
+  { provider }: Connection,
+  { address, abi }: SystemContract,
+  name: string,
+  ...inputs: unknown[]
+): Promise<T> {
+  const output = await provider.call({ to: address, data: abi.encodeFunctionData(name, inputs) });
+  return abi.decodeFunctionResult(name, output)[0] as T;
+}
+
+export async function readNode(connection: Connection, node: Address): Promise<NodeRecord> {
+  type Raw = Omit<NodeRecord, 'status'> & { status: bigint };
+  const raw = await read<Raw>(connection, STAKING, 'getNode', node);
+  const { sinceEpoch, stake, unstaked, rewards } = raw;
+  const owner = raw.owner.toLowerCase() as Address;
+  return { owner, status: at(STATUSES, Number(raw.status)), sinceEpoch, stake, unstaked, rewards };
+}
+
+/** The configuration last approved. */
+export async function readConfig(connection: Connection): Promise<Config> {
+  return configOf(await read<bigint[]>(connection, GOVERNANCE, 'config'));
+}
+
+export async function readTimeSeconds({ provider }: Connection): Promise<number> {
+  return (await provider.getBlock('latest'))?.timestamp ?? 0;
+}

@@ -1,0 +1,153 @@
+/** What `propose`, `vote` and `proposals` do. */
+import type { LogDescription } from 'ethers/abi';
+import { committeeRisk } from '../../consensus/epoch/committee-risk.js';
+import { PROTOCOL_VERSION } from '../../consensus/limits.js';
+import { at } from '../../encoding/at.js';
+import { UserError } from '../../encoding/user-error.js';
+import { configOf, PARAMETERS, parameterValues, type Parameter } from '../../system/parameters.js';
+import {
+  GOVERNANCE,
+  read,
+  readConfig,
+  readTimeSeconds,
+  STAKING,
+  type Connection,
+} from './contracts.js';
+import type { OwnerOptions, RpcOptions } from './options.js';
+import { withConnection, withOwner } from './session.js';
+import { eventValue, transact } from './transact.js';
+import { describeEpoch, formatDuration, formatValue } from './wording.js';
+
+/** As in IGovernance.sol. */
+interface Change {
+  readonly parameter: bigint;
+  readonly value: bigint;
+}
+
+interface Proposal {
+  readonly deadline: bigint;
+  readonly votes: bigint;
+  readonly votesNeeded: bigint;
+  readonly changes: readonly Change[];
+}
+
+export type ProposeOptions = OwnerOptions &
+  Partial<Record<Exclude<Parameter, 'epochMs'> | 'epochSeconds', bigint | number>>;
+
+export interface VoteOptions extends OwnerOptions {
+  readonly proposal: number;
+}
+
+/** Any node may open any number of proposals. */
+const MAX_PROPOSALS_READ = 200n;
+
+export async function propose(options: ProposeOptions): Promise<void> {
+  const { epochSeconds } = options;
+  const values = { ...options, epochMs: epochSeconds && BigInt(epochSeconds) * 1000n };
+  const changes = PARAMETERS.flatMap((name, index): Change[] => {
+    const value = values[name];
+    return value === undefined ? [] : [{ parameter: BigInt(index), value: BigInt(value) }];
+  });
+  if (changes.length === 0) {
+    throw new UserError('name at least one change, such as --chains 6; --help lists them');
+  }
+  checkVersion(changes);
+  await withOwner(options, async (session) => {
+    const description = await describeChanges(session, changes);
+    const call = { name: 'propose', inputs: [session.node, changes] };
+    const events = await transact(session, GOVERNANCE, call);
+    await printOutcome(session, eventValue(events, 'Proposed', 'id') ?? 0n, description, events);
+  });
+}
+
+export function vote(options: VoteOptions): Promise<void> {
+  return withOwner(options, async (session) => {
+    const id = BigInt(options.proposal);
+    // For an unknown id, the contract's refusal below has the words.
+    const exists = id <= (await read(session, GOVERNANCE, 'proposalCount'));
+    const changes = exists ? (await readProposal(session, id)).changes : [];
+    checkVersion(changes);
+    const description = await describeChanges(session, changes);
+    const events = await transact(session, GOVERNANCE, {
+      name: 'vote',
+      inputs: [session.node, id],
+    });
+    await printOutcome(session, id, description, events);
+  });
+}
+
+export function listProposals({ rpc }: RpcOptions): Promise<void> {
+  return withConnection(rpc, async (connection) => {
+    const config = await readConfig(connection);
+    console.log('Approved configuration');
+    for (const name of PARAMETERS) console.log(`  ${name}: ${formatValue(name, config[name])}`);
+
+    const count = await read(connection, GOVERNANCE, 'proposalCount');
+    const now = await readTimeSeconds(connection);
+    let open = 0;
+    // All have the same time to run, so once one has expired, so have those before it.
+    for (let id = count; id > 0n; id--) {
+      if (count - id === MAX_PROPOSALS_READ) {
+        console.log(`Proposals 1 to ${String(id)} are not shown.`);
+        return;
+      }
+      const proposal = await readProposal(connection, id);
+      if (proposal.deadline < now) break;
+      if (proposal.votes >= proposal.votesNeeded) continue;
+      open++;
+      console.log(`Proposal ${String(id)} ${tally(proposal, now)}`);
+      console.log(await describeChanges(connection, proposal.changes));
+    }
+    if (open === 0) console.log('No proposal is open.');
+  });
+}
+
+function readProposal(connection: Connection, id: bigint): Promise<Proposal> {
+  return read<Proposal>(connection, GOVERNANCE, 'getProposal', id);
+}
+
+/** So a version passes only once more than two thirds of the owners have a release that runs it. */
+function checkVersion(changes: readonly Change[]): void {
+  for (const { parameter, value } of changes) {
+    if (PARAMETERS[Number(parameter)] !== 'protocolVersion' || value <= PROTOCOL_VERSION) continue;
+    throw new UserError(
+      `this release runs protocol version ${PROTOCOL_VERSION}, not ${String(value)}; upgrade dexon and your nodes first`,
+    );
+  }
+}
+
+function tally({ votes, votesNeeded, deadline }: Proposal, nowSeconds: number): string {
+  const left = formatDuration(Number(deadline) - nowSeconds);
+  return `has ${String(votes)} of the ${String(votesNeeded)} votes it needs, and is open for ${left}:`;
+}
+
+async function printOutcome(
+  connection: Connection,
+  id: bigint,
+  description: string,
+  events: LogDescription[],
+): Promise<void> {
+  const epoch = eventValue(events, 'Approved', 'effectiveEpoch');
+  const state =
+    epoch === undefined
+      ? tally(await readProposal(connection, id), await readTimeSeconds(connection))
+      : `has passed, and holds from ${await describeEpoch(connection, epoch)}:`;
+  console.log(`Proposal ${String(id)} ${state}\n${description}`);
+}
+
+async function describeChanges(
+  connection: Connection,
+  changes: readonly Change[],
+): Promise<string> {
+  const before = await readConfig(connection);
+  const values = parameterValues(before);
+  const lines = changes.map(({ parameter, value }) => {
+    const name = at(PARAMETERS, Number(parameter));
+    values[Number(parameter)] = value;
+    return `${name}: ${formatValue(name, before[name])} → ${formatValue(name, value)}`;
+  });
+  const nodes = Number(await read(connection, STAKING, 'epochNodeCount'));
+  const { text, poor } = committeeRisk(nodes, configOf(values));
+  lines.push(poor ? `Warning: ${text}; larger committees lower it.` : `Committees: ${text}.`);
+  return lines.map((line) => `  ${line}`).join('\n');
+}

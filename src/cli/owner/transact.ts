@@ -1,0 +1,80 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { LogDescription } from 'ethers/abi';
+import type { TransactionReceipt } from 'ethers/providers';
+import { isCallException } from 'ethers/utils';
+import type { BaseWallet } from 'ethers/wallet';
+import { UserError } from '../../encoding/user-error.js';
+import { formatAmount } from '../../system/amounts.js';
+import type { Connection, SystemContract } from './contracts.js';
+import { explainRefusal } from './refusals.js';
+
+export interface Owner extends Connection {
+  readonly wallet: BaseWallet;
+}
+
+/** The vote that passes a proposal, or an epoch that opens meanwhile, costs more than estimated. */
+const GAS_MARGIN = 200_000n;
+const RECEIPT_POLL_MS = 200;
+const RECEIPT_TIMEOUT_MS = 120_000;
+
+/** Sends nothing that would fail. Gives the contract's events once the transaction is final. */
+export async function transact(
+  owner: Owner,
+  contract: SystemContract,
+  call: { readonly name: string; readonly inputs: unknown[]; readonly value?: bigint },
+): Promise<LogDescription[]> {
+  const { provider, wallet } = owner;
+  const { name, inputs, value = 0n } = call;
+  const data = contract.abi.encodeFunctionData(name, inputs);
+  const request = { from: wallet.address, to: contract.address, data, value };
+  const estimateGas = (): Promise<bigint> =>
+    provider.estimateGas(request).catch(async (error: unknown) => {
+      const refusal = isCallException(error) && error.data && contract.abi.parseError(error.data);
+      throw refusal ? new UserError(await explainRefusal(owner, refusal)) : error;
+    });
+
+  await checkFunds(owner, value, 'and the fee');
+  const gasLimit = (await estimateGas()) + GAS_MARGIN;
+  const signer = wallet.connect(provider);
+  const transaction = await signer.populateTransaction({ ...request, gasLimit });
+  await checkFunds(owner, value + gasLimit * BigInt(transaction.maxFeePerGas ?? 0), 'with the fee');
+
+  const { hash } = await signer.sendTransaction(transaction);
+  console.log(`Transaction ${hash}`);
+  const receipt = await receiptOf(owner, hash);
+  if (receipt.status !== 1) {
+    // Something changed since the estimate. Asking again says what.
+    await estimateGas();
+    throw new UserError(`transaction ${hash} failed and changed nothing; run the command again`);
+  }
+  const events = receipt.logs.filter((log) => log.address.toLowerCase() === contract.address);
+  return events.flatMap((log) => contract.abi.parseLog(log) ?? []);
+}
+
+/** An argument of the first event with this name. */
+export function eventValue(
+  events: LogDescription[],
+  name: string,
+  key: string,
+): bigint | undefined {
+  return events.find((event) => event.name === name)?.args.getValue(key) as bigint | undefined;
+}
+
+async function checkFunds({ provider, wallet }: Owner, needed: bigint, fee: string): Promise<void> {
+  const balance = await provider.getBalance(wallet.address);
+  if (balance >= needed) return;
+  throw new UserError(
+    `the owner ${wallet.address} has ${formatAmount(balance)}, and needs ${formatAmount(needed)} ${fee}`,
+  );
+}
+
+async function receiptOf({ provider }: Owner, hash: string): Promise<TransactionReceipt> {
+  for (const deadline = Date.now() + RECEIPT_TIMEOUT_MS; Date.now() < deadline;) {
+    const receipt = await provider.getTransactionReceipt(hash);
+    if (receipt !== null) return receipt;
+    await sleep(RECEIPT_POLL_MS);
+  }
+  throw new UserError(
+    `transaction ${hash} has no receipt yet and may still run; check dexon stake-status before you send it again`,
+  );
+}
