@@ -1,3 +1,7 @@
+import { UserError } from '../encoding/user-error.js';
+import { StorageError } from '../storage/storage-error.js';
+import { TransactionError } from '../transaction/transaction.js';
+
 export const CODE = {
   parseError: -32700,
   invalidRequest: -32600,
@@ -11,7 +15,6 @@ export const CODE = {
   reverted: 3,
   /** EIP-7966: the transaction is in the pool, and has no receipt yet. */
   notYetExecuted: 4,
-  pruned: 4444,
 } as const;
 
 /** An answer of its own kind: the client gets this code, message and data. */
@@ -39,6 +42,18 @@ export function invalidParam(name: string, problem: string): RpcError {
   return new RpcError(CODE.invalidParams, `invalid argument ${name}: ${problem}`);
 }
 
+export function stopping(): RpcError {
+  return refused('the node is stopping');
+}
+
 export function responseTooLarge(): RpcError {
   return new RpcError(CODE.responseTooLarge, 'response too large');
+}
+
+/** The answer that an error stands for, or undefined if it is a fault of the node. */
+export function asRpcError(error: unknown): RpcError | undefined {
+  if (error instanceof RpcError) return error;
+  if (error instanceof StorageError) return undefined;
+  const isRefusal = error instanceof TransactionError || error instanceof UserError;
+  return isRefusal ? refused(error.message) : undefined;
 }

@@ -24,17 +24,24 @@ export const MAX_SOCKET_SUBSCRIPTIONS = 256;
 
 export const MAX_FILTERS = 1024;
 export const FILTER_TIMEOUT_MS = 5 * 60_000;
-/** Hashes that one poll of a block or pending-transaction filter returns. */
-export const MAX_FILTER_HASHES = 10_000;
+/** How far a filter or subscription may fall behind the pool before it misses transactions. */
+export const RECENT_ADMISSIONS = 16_384;
 /** Addresses in a log filter, and alternatives for one of its topics. */
 export const MAX_FILTER_TERMS = 1000;
-export const MAX_LOGS = 10_000;
+/** Of one search for logs, or one poll of a filter. The block that passes it is still finished. */
+export const MAX_RESULTS = 10_000;
+
+/** Reads of many blocks or of the whole pool, which run on the main thread in paced steps. */
+export const MAX_RUNNING_SCANS = 4;
+export const SCAN_TIMEOUT_MS = 5000;
+
+/** For the line of scans, and for that of the query worker. A whole batch fits. */
+export const MAX_WAITING = 2048;
+export const MAX_WAIT_MS = 10_000;
 
 export const MAX_CALL_GAS = 50_000_000n;
 export const CALL_TIMEOUT_MS = 5000;
 export const MAX_TRACE_TIMEOUT_MS = 30_000;
-export const MAX_WAITING_QUERIES = 2048;
-export const MAX_QUERY_WAIT_MS = 10_000;
 export const QUERY_HEAP_MIB = 512;
 export const MAX_SIMULATED_BLOCKS = 256;
 

@@ -1,3 +1,4 @@
+import { stopping } from './errors.js';
 import { TIME_SLICE_MS } from './limits.js';
 
 /**
@@ -8,6 +9,7 @@ export class Pacer {
   readonly #waiting: (() => void)[] = [];
   #usedMs = 0;
   #turnPending = false;
+  #isClosed = false;
 
   /** Runs a synchronous step, at once if the slice has room. */
   run<T>(step: () => T): Promise<T> {
@@ -15,9 +17,17 @@ export class Pacer {
     return new Promise((resolve) => this.#waiting.push(() => resolve(this.#timed(step))));
   }
 
+  /** No step runs after this, so none can find the store closed. */
+  close(): void {
+    this.#isClosed = true;
+  }
+
   #timed<T>(step: () => T): Promise<T> {
     const startMs = performance.now();
-    const done = new Promise<T>((resolve) => resolve(step()));
+    const done = new Promise<T>((resolve) => {
+      if (this.#isClosed) throw stopping();
+      resolve(step());
+    });
     this.#usedMs += performance.now() - startMs;
     if (!this.#turnPending) {
       this.#turnPending = true;

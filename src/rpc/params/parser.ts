@@ -1,5 +1,5 @@
 /** Parsers for what clients send. Each failure is a -32602 that names the parameter or its field. */
-import { fromHex, type Hash, type Hex } from '../../encoding/hex.js';
+import type { Hash, Hex } from '../../encoding/hex.js';
 import { invalidParam, type RpcError } from '../errors.js';
 
 export type Parser<T> = (value: unknown, name: string) => T;
@@ -27,7 +27,8 @@ export const data = map(hexMatching(/^0x[0-9a-f]*$/i, 'bytes: 0x and hex digits'
   return hex;
 });
 
-export const bytes = map(data, fromHex);
+/** Not pooled as a Buffer would be, so it is cheap to keep and to send to a worker. */
+export const bytes = map(data, (hex) => new Uint8Array(Buffer.from(hex.slice(2), 'hex')));
 
 /** A storage key or value. It may be short, and is padded on the left. */
 export const word: Parser<Hash> = map(
@@ -49,6 +50,8 @@ function unsigned(bits: number): Parser<bigint> {
 
 export const uint256 = unsigned(256);
 export const uint64 = unsigned(64);
+export const uint8 = unsigned(8);
+export const uint53 = map(unsigned(53), Number);
 /** Rounded above 2^53, where no block, index or count of ours is. */
 export const count = map(uint64, Number);
 
@@ -82,6 +85,9 @@ export function optional<T>(parse: Parser<T>): Parser<T | undefined> {
   return withDefault(parse, undefined);
 }
 
+/** False unless given. */
+export const flag = withDefault(boolean, false);
+
 export function list<T>(item: Parser<T>, maxItems: number): Parser<T[]> {
   return (value, name) => {
     if (!Array.isArray(value)) throw mismatch(value, name, 'an array');
@@ -103,6 +109,12 @@ export function object<T extends object>(fields: { [K in keyof T]: Parser<T[K]> 
     for (const [key, parse] of entries) parsed[key] = parse(value[key], `${name}.${key}`);
     return parsed as T;
   };
+}
+
+/** An object that may be left out, because each of its fields may. */
+export function options<T extends object>(fields: { [K in keyof T]: Parser<T[K]> }): Parser<T> {
+  const parse = object(fields);
+  return (value, name) => parse(value ?? {}, name);
 }
 
 /** An object with keys of the client's choosing. */

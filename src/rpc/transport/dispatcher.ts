@@ -1,6 +1,5 @@
 /** JSON-RPC 2.0 over any transport: the text of a request in, the text of its answer out. */
-import { UserError } from '../../encoding/user-error.js';
-import { CODE, limitExceeded, refused, responseTooLarge, RpcError } from '../errors.js';
+import { asRpcError, CODE, limitExceeded, responseTooLarge, RpcError } from '../errors.js';
 import { MAX_BATCH_CALLS, MAX_HELD_BYTES, MAX_RESPONSE_BYTES } from '../limits.js';
 import { JsonText, type Method, type Methods, type Socket } from '../method.js';
 import type { Pacer } from '../pacer.js';
@@ -105,8 +104,8 @@ export class Dispatcher {
   }
 
   #explain(error: unknown): RpcError {
-    if (error instanceof RpcError) return error;
-    if (error instanceof UserError) return refused(error.message);
+    const answer = asRpcError(error);
+    if (answer) return answer;
     this.onFault(error);
     return new RpcError(CODE.internal, "internal error; the node's log has the details");
   }

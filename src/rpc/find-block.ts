@@ -1,0 +1,16 @@
+import type { ChainStore } from '../storage/chain-store.js';
+import type { Header } from '../storage/header.js';
+import { refused } from './errors.js';
+import type { BlockId } from './params/block-id.js';
+
+/** No block exists before it is final, so `pending` is the head. */
+export function findHeader(store: ChainStore, id: BlockId): Header | undefined {
+  if (typeof id === 'string') return store.head();
+  return typeof id === 'number' ? store.header(id) : store.headerByHash(id.hash);
+}
+
+export function requireHeader(store: ChainStore, id: BlockId): Header {
+  const header = findHeader(store, id);
+  if (!header) throw refused('header not found');
+  return header;
+}

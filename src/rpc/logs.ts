@@ -1,0 +1,65 @@
+import type { ChainStore } from '../storage/chain-store.js';
+import { candidateBlocks, matchesFilter, type LogFilter } from '../storage/log-index.js';
+import type { Context } from './context.js';
+import { invalidParam, limitExceeded, refused } from './errors.js';
+import { requireHeader } from './find-block.js';
+import { JsonList } from './format/json-list.js';
+import { quantity } from './format/quantity.js';
+import { formatLog } from './format/receipt.js';
+import { MAX_RESULTS, SCAN_TIMEOUT_MS } from './limits.js';
+import { JsonText } from './method.js';
+import type { LogQuery } from './params/log-query.js';
+
+export function filterOf({ address, topics }: LogQuery): LogFilter {
+  return { addresses: address, topics };
+}
+
+/** The matching logs of one block, each as JSON. */
+export function logsIn(store: ChainStore, number: number, filter: LogFilter): string[] {
+  const header = requireHeader(store, number);
+  const found: string[] = [];
+  for (const executed of store.transactions(number)) {
+    executed.logs.forEach((log, index) => {
+      if (matchesFilter(log, filter))
+        found.push(JSON.stringify(formatLog(executed, index, header)));
+    });
+  }
+  return found;
+}
+
+/** Reads only the blocks that the index names. All or nothing: a refusal names a range that fits. */
+export function searchLogs({ backend, scanner }: Context, query: LogQuery): Promise<JsonText> {
+  const { store } = backend;
+  const { first, last } = rangeOf(store, query);
+  const filter = filterOf(query);
+  return scanner.run(async (scan) => {
+    const logs = new JsonList();
+    for await (const number of candidateBlocks(store.db, filter, first, last)) {
+      if (logs.length >= MAX_RESULTS || logs.isHalfFull || (number > first && scan.isOverdue())) {
+        throw limitExceeded(
+          `query returned more than ${MAX_RESULTS} results, too many bytes, or took over ` +
+            `${SCAN_TIMEOUT_MS} ms; try the block range [${quantity(first)}, ${quantity(number - 1)}]`,
+        );
+      }
+      for (const log of await scan.step(() => logsIn(store, number, filter))) logs.add(log);
+    }
+    return new JsonText(`[${logs.join()}]`);
+  });
+}
+
+function rangeOf(store: ChainStore, query: LogQuery): { first: number; last: number } {
+  if (query.blockHash !== undefined) {
+    const header = store.headerByHash(query.blockHash);
+    if (!header) throw refused('unknown block');
+    return { first: header.number, last: header.number };
+  }
+  const head = store.extent().number;
+  const first = typeof query.fromBlock === 'number' ? query.fromBlock : head;
+  const last = typeof query.toBlock === 'number' ? query.toBlock : head;
+  // An indexer that got an empty answer for blocks to come would skip them for good.
+  if (last > head) throw invalidParam('filter.toBlock', `beyond the head, ${quantity(head)}`);
+  if (first > last && typeof query.toBlock === 'number') {
+    throw invalidParam('filter', 'invalid block range: fromBlock is above toBlock');
+  }
+  return { first, last };
+}

@@ -1,0 +1,32 @@
+/** Ethereum's own encodings, from which hashes and roots can be recomputed. */
+import { toHex, type Hex } from '../../encoding/hex.js';
+import { encodeBlock, encodeHeader, type Header } from '../../storage/header.js';
+import { encodeReceipt } from '../../storage/receipt.js';
+import type { Context } from '../context.js';
+import { requireHeader } from '../find-block.js';
+import { method, type Method, type Methods } from '../method.js';
+import { blockId } from '../params/block-id.js';
+import * as p from '../params/parser.js';
+
+export function rawMethods({ backend: { store, pool } }: Context): Methods {
+  const ofBlock = (answer: (header: Header) => Hex | Hex[]): Method =>
+    method({ block: blockId }, ({ block }) => answer(requireHeader(store, block)));
+
+  const getTransaction = method({ hash: p.hash }, ({ hash }) => {
+    const raw = store.transaction(hash)?.raw ?? pool.get(hash);
+    return raw && toHex(raw);
+  });
+
+  return {
+    debug_getRawHeader: ofBlock((header) => toHex(encodeHeader(header))),
+    debug_getRawBlock: ofBlock((header) => {
+      const bodies = store.transactions(header.number).map(({ raw }) => raw);
+      return toHex(encodeBlock(header, bodies));
+    }),
+    debug_getRawReceipts: ofBlock(({ number }) =>
+      store.transactions(number).map((each) => toHex(encodeReceipt(each))),
+    ),
+    debug_getRawTransaction: getTransaction,
+    eth_getRawTransactionByHash: getTransaction,
+  };
+}

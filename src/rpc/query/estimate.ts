@@ -1,0 +1,133 @@
+/**
+ * The gas limit that a transaction needs. Wallets send the estimate as it is, so it is found by
+ * trying limits, which takes in refunds and the 63/64 rule, and, if the code reads randomness, by
+ * trying many values of that too.
+ */
+import type { ExecResult } from '@ethereumjs/evm';
+import type { Hash, Hex } from '../../encoding/hex.js';
+import type { ChainStore } from '../../storage/chain-store.js';
+import type { Header } from '../../storage/header.js';
+import { RANDOMNESS_ADDRESS } from '../../system/addresses.js';
+import { floorDataGas, intrinsicGas } from '../../transaction/gas.js';
+import { refused } from '../errors.js';
+import { requireHeader } from '../find-block.js';
+import { quantity } from '../format/quantity.js';
+import { CALL_TIMEOUT_MS, MAX_CALL_GAS } from '../limits.js';
+import type { Call } from '../params/call.js';
+import { failureOf, isOutOfGas } from './failure.js';
+import type { CallQuery } from './query.js';
+import { min, type Sandbox } from './sandbox.js';
+import { madeUpRandomness, openBlock, sandboxAfter } from './sandboxes.js';
+import { CALL_STIPEND } from './tracers/tracer.js';
+
+/** A branch that one value in ten takes is missed about once in a thousand estimates. */
+const RANDOMNESS_SAMPLES = 64;
+/** Slow code gets fewer samples rather than no answer. */
+const SAMPLING_MS = CALL_TIMEOUT_MS / 3;
+/** For branches that no sample took: a fifth more, and enough to fill one storage slot. */
+const MARGIN_DIVISOR = 5n;
+const MARGIN_GAS = 25_000n;
+/** The search ends within one part in this many of the least limit that works. */
+const PRECISION = 64n;
+
+interface Trial {
+  readonly result: ExecResult;
+  /** Before refunds. */
+  readonly gasSpent: bigint;
+  /** Inner calls that ran out of gas. Their callers may hide that, and so seem to need less. */
+  readonly starved: number;
+}
+
+export async function estimateGas(store: ChainStore, query: CallQuery): Promise<Hex> {
+  const deadlineMs = performance.now() + SAMPLING_MS;
+  const parent = requireHeader(store, query.number);
+  const estimator = new Estimator(sandboxAfter(store, query), parent, query.call);
+  const fixed = query.blockOverrides?.prevRandao;
+  let gas = await estimator.raise(undefined, fixed ?? madeUpRandomness());
+  const isRandom = fixed === undefined && estimator.dependsOnRandomness;
+  for (let tried = 1; isRandom && tried < RANDOMNESS_SAMPLES; tried++) {
+    if (performance.now() > deadlineMs) break;
+    gas = await estimator.raise(gas, madeUpRandomness());
+  }
+  if (gas === undefined) throw estimator.failure();
+  return quantity(isRandom ? min(gas + gas / MARGIN_DIVISOR + MARGIN_GAS, estimator.cap) : gas);
+}
+
+class Estimator {
+  readonly cap: bigint;
+  readonly #leastGas: bigint;
+  #starved = 0;
+  #hasSettled = false;
+  #hasCalledRandomness = false;
+  #lastFailure: ExecResult | undefined;
+
+  constructor(
+    private readonly sandbox: Sandbox,
+    private readonly parent: Header,
+    private readonly call: Call,
+  ) {
+    const [intrinsic, floor] = [intrinsicGas(call), floorDataGas(call.data)];
+    this.#leastGas = intrinsic > floor ? intrinsic : floor;
+    // Some tools send a gas of zero for "none".
+    const limits = [call.gas || undefined, sandbox.affordableGas(call), MAX_CALL_GAS];
+    this.cap = limits.reduce<bigint>(
+      (cap, limit) => min(cap, limit ?? cap),
+      BigInt(sandbox.context.gasLimit),
+    );
+    const { events } = sandbox.machine.evm;
+    events.on('beforeMessage', ({ to }) => {
+      this.#hasCalledRandomness ||= to?.toString() === RANDOMNESS_ADDRESS;
+    });
+    events.on('afterMessage', ({ execResult }) => {
+      if (isOutOfGas(execResult)) this.#starved++;
+    });
+  }
+
+  get dependsOnRandomness(): boolean {
+    return this.sandbox.hasReadRandomness || (this.#hasSettled && this.#hasCalledRandomness);
+  }
+
+  /** A limit of at least `known` that works under this randomness, or `known` if none does. */
+  async raise(known: bigint | undefined, randomness: Hash): Promise<bigint | undefined> {
+    // With the least gas, a sender that is short of funds is told so, and not of gas.
+    const isShort = this.cap < this.#leastGas && this.cap === this.sandbox.affordableGas(this.call);
+    const ample = await this.#try(isShort ? this.#leastGas : this.cap, randomness);
+    if (ample.result.exceptionError) {
+      this.#lastFailure = ample.result;
+      return known;
+    }
+    const works = async (gas: bigint): Promise<boolean> => {
+      const { result, starved } = await this.#try(gas, randomness);
+      return !result.exceptionError && starved <= ample.starved;
+    };
+    let low = [ample.gasSpent, known ?? 0n].reduce((a, b) => (a > b ? a : b), this.#leastGas);
+    if (await works(low)) return low;
+    let high = this.cap;
+    // Mostly this first guess works. If not, the answer is still far nearer to `low` than to the cap.
+    for (let guess = ((low + CALL_STIPEND) * 64n) / 63n; high - low > high / PRECISION;) {
+      guess = min(guess, (low + high) / 2n);
+      if (await works(guess)) high = guess;
+      else low = guess;
+      guess = 2n * low;
+    }
+    return high;
+  }
+
+  failure(): Error {
+    const result = this.#lastFailure;
+    const failure = result && !isOutOfGas(result) ? failureOf(result) : undefined;
+    return failure ?? refused(`gas required exceeds allowance (${this.cap.toString()})`);
+  }
+
+  #try(gas: bigint, mixHash: Hash): Promise<Trial> {
+    const { sandbox, call } = this;
+    sandbox.context = { ...sandbox.context, mixHash };
+    this.#starved = 0;
+    return sandbox.withoutEffect(async () => {
+      this.#hasSettled = openBlock(sandbox, this.parent);
+      const { execResult: result } = await sandbox.run(call, gas);
+      const gasSpent = intrinsicGas(call) + result.executionGasUsed;
+      return { result, gasSpent, starved: this.#starved };
+    });
+  }
+}

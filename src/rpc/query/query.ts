@@ -1,0 +1,35 @@
+/** What the main thread asks of the query worker, and what it gets back. All of it is cloneable. */
+import type { Call } from '../params/call.js';
+import type { Overrides } from '../params/overrides.js';
+import type { Simulation } from '../params/simulation.js';
+import type { TraceOptions } from '../params/trace-options.js';
+
+/** A call on the state after the block with this number. */
+export interface CallQuery extends Partial<Overrides> {
+  readonly number: number;
+  readonly call: Call;
+}
+
+export type Query =
+  | (CallQuery & { readonly type: 'call' | 'estimate' | 'accessList' })
+  | (CallQuery & { readonly type: 'traceCall'; readonly options: TraceOptions })
+  | ReplayQuery
+  | { readonly type: 'simulate'; readonly number: number; readonly simulation: Simulation };
+
+export interface ReplayQuery {
+  readonly type: 'replay';
+  readonly number: number;
+  /** The one transaction to trace. Undefined traces all. */
+  readonly index: number | undefined;
+  readonly options: TraceOptions;
+}
+
+export type Answer =
+  | { readonly type: 'result'; readonly json: string }
+  | {
+      readonly type: 'refusal';
+      readonly code: number;
+      readonly message: string;
+      readonly data: unknown;
+    }
+  | { readonly type: 'fault'; readonly error: unknown };
