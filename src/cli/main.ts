@@ -14,6 +14,7 @@ import { stakeStatusCommand } from './stake-status.js';
 import { stakeCommand } from './stake.js';
 import { unjailCommand } from './unjail.js';
 import { unstakeCommand } from './unstake.js';
+import { verifyCommand } from './verify.js';
 import { voteCommand } from './vote.js';
 import { withdrawCommand } from './withdraw.js';
 
@@ -40,6 +41,7 @@ const COMMANDS: (() => Command)[] = [
   voteCommand,
   proposalsCommand,
   // Checking.
+  verifyCommand,
   committeeSizeCommand,
 ];
 

@@ -45,10 +45,10 @@ export class LightClient {
     return this.seals.trusted;
   }
 
-  /** The newest block whose hash the node can prove, by its own account. */
-  async latestProvable(): Promise<number> {
+  /** The node's newest block, by its own word. The newest that it can prove is SEAL_LAG before. */
+  async claimedHead(): Promise<number> {
     const head = await this.request('eth_blockNumber', []);
-    return Math.max(0, Number(readQuantity({ head }, 'head')) - SEAL_LAG);
+    return Number(readQuantity({ head }, 'head'));
   }
 
   /** A block's own seal proves its time and randomness. The seal SEAL_LAG later proves its hash. */

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { runCeremony } from '../../src/consensus/dkg/ceremony.js';
+import { recoverShare } from '../../src/consensus/dkg/transcript.js';
 import { crsSetOf, type Config } from '../../src/consensus/epoch/epoch.js';
 import { ledgerChanges, updateLedger } from '../../src/consensus/epoch/ledger-parts.js';
 import { applyDelivery, genesisLedger, type Ledger } from '../../src/consensus/epoch/ledger.js';
@@ -9,9 +10,10 @@ import { Participant } from '../../src/consensus/epoch/participant.js';
 import { statementBytes } from '../../src/consensus/statement.js';
 import { sign } from '../../src/crypto/ecdsa.js';
 import { keccak256, keccakHex } from '../../src/crypto/hash.js';
+import { verifyThreshold } from '../../src/crypto/threshold.js';
 import { ZERO_HASH } from '../../src/encoding/hex.js';
 import { MemoryRegistry } from './memory-registry.js';
-import { TEST_CONFIG, testNodes } from './node-keys.js';
+import { committeeSigner, TEST_CONFIG, testNodes } from './node-keys.js';
 
 export const GENESIS_HASH = keccakHex(Buffer.from('ledger tests'));
 const MAX_STEPS = 2000;
@@ -114,6 +116,19 @@ export class LedgerNetwork {
   async nextEpoch() {
     const { number } = this.ledger.epoch;
     return (await this.until(({ epoch }) => epoch.number > number)).epoch;
+  }
+
+  /** Runs to the next epoch, and checks that every key is new and that every member can use it. */
+  async workingEpoch() {
+    const old = crsSetOf(this.ledger.epoch).publicKey;
+    const epoch = await this.nextEpoch();
+    for (const committee of epoch.committees) {
+      assert.notDeepEqual(committee.publicKey, old);
+      for (const i of this.indexes(committee)) assert(recoverShare(committee, this.nodes[i]));
+      const signature = committeeSigner(committee, this.nodes.toReversed())(old);
+      assert(verifyThreshold(committee.publicKey, old, signature));
+    }
+    return epoch;
   }
 
   private commit(ledger: Ledger): void {

@@ -45,7 +45,7 @@ export function amountArgument(text: string): bigint {
   throw new InvalidArgumentError('It must be DXN above zero, such as 1000 or 0.5, with no comma.');
 }
 
-function addressArgument(text: string): Address {
+export function addressArgument(text: string): Address {
   const digits = /^(?:0x)?([0-9a-f]{40})$/.exec(text.trim().toLowerCase())?.[1];
   if (digits === undefined) throw new InvalidArgumentError('It must be 40 hexadecimal digits.');
   return `0x${digits}`;

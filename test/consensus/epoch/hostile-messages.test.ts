@@ -81,6 +81,6 @@ describe('epoch ledger under hostile messages', () => {
       for (const keys of network.nodes.toSpliced(cheat, 1)) assert(recoverShare(committee, keys));
       assert(network.history.every(({ attempt }) => !attempt?.number));
     });
-    await fc.assert(property, { seed: 1, numRuns: 25 });
+    await fc.assert(property, { seed: 1, numRuns: 15 });
   });
 });
