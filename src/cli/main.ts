@@ -5,6 +5,7 @@ import { ceremonyCommand } from './ceremony.js';
 import { claimCommand } from './claim.js';
 import { committeeSizeCommand } from './committee-size.js';
 import { devnetCommand } from './devnet.js';
+import { examples } from './examples.js';
 import { initCommand } from './init.js';
 import { nodeCommand } from './node.js';
 import { proposalsCommand } from './proposals.js';
@@ -12,6 +13,7 @@ import { proposeCommand } from './propose.js';
 import { reportFailure } from './report-failure.js';
 import { stakeStatusCommand } from './stake-status.js';
 import { stakeCommand } from './stake.js';
+import { statusCommand } from './status.js';
 import { unjailCommand } from './unjail.js';
 import { unstakeCommand } from './unstake.js';
 import { verifyCommand } from './verify.js';
@@ -29,6 +31,7 @@ const COMMANDS: (() => Command)[] = [
   devnetCommand,
   initCommand,
   nodeCommand,
+  statusCommand,
   ceremonyCommand,
   // Staking and governance.
   stakeCommand,
@@ -47,7 +50,8 @@ const COMMANDS: (() => Command)[] = [
 
 const program = new Command('dexon')
   .description('An Ethereum-compatible blockchain on the DEXON consensus')
-  .version(version);
+  .version(version)
+  .addHelpText('after', examples('dexon devnet', 'dexon help init'));
 for (const command of COMMANDS) program.addCommand(command());
 
 await program.parseAsync().catch(reportFailure);

@@ -65,9 +65,9 @@ function checkPrivate(path: string): void {
   throw new UserError(`${path} is open to other users; make it private with chmod 600`);
 }
 
-/** Normalised, since systems differ in how they store the same accented letter. */
+/** What cannot be seen must not count: how an accent is stored, or the space that `echo` adds. */
 function cipherKey(password: string, salt: Uint8Array): Uint8Array {
-  return scryptSync(password.normalize('NFKC'), salt, 32, SCRYPT);
+  return scryptSync(password.normalize('NFKC').trim(), salt, 32, SCRYPT);
 }
 
 function encrypt(seed: Uint8Array, password: string): object {

@@ -21,8 +21,8 @@ export function readTextFile(path: string): string {
 
 /** The file's one line. Spaces are part of a password; line endings are not. */
 export function readPasswordFile(path: string): string {
-  const password = readTextFile(path).replace(/\n+$/, '');
-  if (password === '')
+  const password = readTextFile(path).replace(/\n\s*$/, '');
+  if (password.trim() === '')
     throw new UserError(`${path} is empty; write the password on its first line`);
   if (password.includes('\n')) {
     throw new UserError(`${path} has several lines; leave only the password in it`);

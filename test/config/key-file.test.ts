@@ -56,7 +56,7 @@ describe('a key file', () => {
     const path = join(scratchFolder(), 'node.json');
     writeKeyFile(path, keys, fileWith('caf\u00e9\n'));
     assert(!readFileSync(path, 'utf8').includes(SEED));
-    assert.deepEqual(readKeyFile(path, fileWith('\ufeffcafe\u0301\r\n')), keys);
+    assert.deepEqual(readKeyFile(path, fileWith('\ufeffcafe\u0301 \r\n')), keys);
     assert.throws(() => readKeyFile(path), userError(/is encrypted; name its password's file/));
     assert.throws(
       () => readKeyFile(path, fileWith('cafe')),

@@ -1,0 +1,52 @@
+import assert from 'node:assert/strict';
+import { formatReport, reportOf } from '../../src/cli/status-report.js';
+import { healthyStatus, NOW_MS } from '../support/node-status.js';
+
+const DXN = 10n ** 18n;
+const STAKED = { status: 'active', stake: 1500n * DXN, minStake: 1000n * DXN, sinceEpoch: 0n };
+const OFF_DUTY = { inCrsSet: false, notaryOf: [] };
+
+const report = (status = {}, deposit = {}) =>
+  reportOf(healthyStatus(status), { ...STAKED, ...deposit }, NOW_MS);
+
+describe('dexon status', () => {
+  it('describes a validator at work', () => {
+    assert.deepEqual(formatReport(report()).split('\n').slice(2), [
+      'Peers        3',
+      'Synced       yes, at block 90',
+      'Epoch        7, 25% through',
+      'Staked       yes, 1500 DXN',
+      'Elected      yes, in the CRS set and notary of 2 of 4 chains',
+      'Pool         5 pending, 1 queued',
+    ]);
+  });
+
+  it('says what comes next on the way from a new node to a notary', () => {
+    const outside = { ...OFF_DUTY, inNodeSet: false };
+    const unknown = { status: 'unknown', stake: 0n };
+    const steps = [
+      [report({ ...outside, peers: 0 }, unknown), /^the network \(no peers\)$/],
+      [report({ ...outside, synced: false, bestKnownNumber: 99 }, unknown), /block 90 of 99/],
+      [report(outside, unknown), /^a stake: "dexon stake" with 1000 DXN or more/],
+      [report(outside, { sinceEpoch: 8n }), /^epoch 9, the first for which it can be elected$/],
+      [report({ ...outside, electedNext: true }), /^epoch 8, for which it is elected$/],
+      [report(OFF_DUTY), /^its turn/],
+    ];
+    for (const [{ waitingFor, elected }, expected] of steps) {
+      assert.match(waitingFor, expected);
+      assert(!elected);
+    }
+  });
+
+  it('does not call a node staked that is jailed, slashed or under the minimum', () => {
+    const cases = [
+      [{ status: 'jailed' }, /dexon unjail/],
+      [{ status: 'slashed', stake: 0n }, /signed twice/],
+      [{ minStake: 2000n * DXN }, /with 500 DXN or more/],
+    ];
+    for (const [deposit, expected] of cases) {
+      assert(!report({}, deposit).staked);
+      assert.match(report({}, deposit).waitingFor, expected);
+    }
+  });
+});
