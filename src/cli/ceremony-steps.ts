@@ -11,6 +11,7 @@ import type { NodeKeys } from '../consensus/epoch/node-keys.js';
 import { UserError } from '../encoding/user-error.js';
 import { parseDefinition, planOf, type NetworkDefinition } from '../genesis/definition.js';
 import { formatGenesis } from '../genesis/genesis-file.js';
+import { riskLine } from './risk-line.js';
 
 export interface CeremonyFlags {
   readonly network: string;
@@ -55,7 +56,9 @@ export async function finish({
 }
 
 function readDefinition(path: string): NetworkDefinition {
-  return parseDefinition(readTextFile(path), path);
+  const definition = parseDefinition(readTextFile(path), path);
+  console.log(riskLine(definition.validators.length, definition.config));
+  return definition;
 }
 
 function readKeys(datadir: string): NodeKeys {

@@ -1,7 +1,7 @@
 import { Common, Hardfork, Mainnet } from '@ethereumjs/common';
 import { createEVM } from '@ethereumjs/evm';
 import { SimpleStateManager } from '@ethereumjs/statemanager';
-import { Account, bytesToBigInt, createAddressFromString } from '@ethereumjs/util';
+import { bytesToBigInt, createAccount, createAddressFromString } from '@ethereumjs/util';
 import type { Address as EvmAddress } from '@ethereumjs/util';
 import { Interface, type InterfaceAbi } from 'ethers/abi';
 import { keccak256 } from '../crypto/hash.js';
@@ -32,7 +32,7 @@ export async function construct(address: Address, blueprint: Blueprint): Promise
   const { abi, initCode, inputs, balance } = blueprint;
   const to = createAddressFromString(address);
   const state = new RecordingState();
-  await state.putAccount(to, new Account());
+  await state.putAccount(to, createAccount({}));
   const common = new Common({
     chain: Mainnet,
     hardfork: Hardfork.Prague,

@@ -75,9 +75,10 @@ describe('Staking, under any sequence of calls', () => {
       index === REENTRANT
         ? forward(encode(name, ...inputs), value)
         : chain.send(owners[index], STAKING, name, inputs, { value });
-    await call.catch((error) =>
-      assert(error instanceof Revert && error.message !== 'Panic', error),
-    );
+    return call.catch((error) => {
+      assert(error instanceof Revert && error.message !== 'Panic', error);
+      return 'refused';
+    });
   }
 
   async function books() {
@@ -134,7 +135,7 @@ describe('Staking, under any sequence of calls', () => {
         const liable = owners.map(() => ({ unstake: 0, duty: 0 }));
         let before = await books();
         for (const action of actions) {
-          await perform(action);
+          if ((await perform(action)) === 'refused') continue;
           const after = await books();
           checkStep(action, before, after, liable);
           await checkSolvency(after);

@@ -1,10 +1,10 @@
 /** What `propose`, `vote` and `proposals` do. */
 import type { LogDescription } from 'ethers/abi';
-import { committeeRisk } from '../../consensus/epoch/committee-risk.js';
 import { PROTOCOL_VERSION } from '../../consensus/limits.js';
 import { at } from '../../encoding/at.js';
 import { UserError } from '../../encoding/user-error.js';
 import { configOf, PARAMETERS, parameterValues, type Parameter } from '../../system/parameters.js';
+import { riskLine } from '../risk-line.js';
 import {
   GOVERNANCE,
   read,
@@ -147,7 +147,6 @@ async function describeChanges(
     return `${name}: ${formatValue(name, before[name])} → ${formatValue(name, value)}`;
   });
   const nodes = Number(await read(connection, STAKING, 'epochNodeCount'));
-  const { text, poor } = committeeRisk(nodes, configOf(values));
-  lines.push(poor ? `Warning: ${text}; larger committees lower it.` : `Committees: ${text}.`);
+  lines.push(riskLine(nodes, configOf(values)));
   return lines.map((line) => `  ${line}`).join('\n');
 }

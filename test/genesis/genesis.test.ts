@@ -1,0 +1,161 @@
+import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
+import { runCeremony } from '../../src/consensus/dkg/ceremony.js';
+import { nodeKeysOf } from '../../src/consensus/epoch/node-keys.js';
+import { keccakHex } from '../../src/crypto/hash.js';
+import { UserError } from '../../src/encoding/user-error.js';
+import { createGenesis } from '../../src/genesis/create-genesis.js';
+import { parseDefinition, planOf } from '../../src/genesis/definition.js';
+import { devnetAccounts } from '../../src/genesis/devnet-accounts.js';
+import { createDevnetGenesis } from '../../src/genesis/devnet.js';
+import { formatGenesis, parseGenesis } from '../../src/genesis/genesis-file.js';
+import * as addresses from '../../src/system/addresses.js';
+import { createRegistration, formatRegistration } from '../../src/system/registration.js';
+
+const DXN = 10n ** 18n;
+const FIRST = '0xf39fd6e51aad88f6f4ce6ab8827279cfffb92266';
+const validators = [1, 2, 3, 4].map((byte) => nodeKeysOf(new Uint8Array(32).fill(byte)));
+const shipped = (name) => readFileSync(new URL(`../../genesis/${name}`, import.meta.url), 'utf8');
+
+function edited(text, edit) {
+  const file = JSON.parse(text);
+  edit(file);
+  return JSON.stringify(file);
+}
+
+function assertRefused(parse, text, start) {
+  assert.throws(
+    () => parse(text, 'net.json'),
+    (error) => {
+      assert(error instanceof UserError, error);
+      assert(error.message.startsWith(`net.json${start}`), `${error.message}, not ${start}`);
+      return true;
+    },
+  );
+}
+
+describe('a genesis', () => {
+  let genesis, text;
+  before(async () => {
+    genesis = await createDevnetGenesis({ validators, timeMs: 1_700_000_000_123 });
+    text = formatGenesis(genesis);
+  });
+
+  it("has the devnet's fixed values", () => {
+    const { config } = genesis.epoch;
+    assert.deepEqual(
+      [genesis.chainId, genesis.development, config.epochMs, config.minStake, config.notarySetSize],
+      [23737, true, 60_000, 1000n * DXN, 16],
+    );
+    const accounts = devnetAccounts().map(({ address }) => address);
+    assert.deepEqual([accounts.length, accounts[0]], [20, FIRST]);
+    assert.equal(accounts[19], '0x8626f6940e2eb28930efb4cef49b2d1f2c9c1199');
+    for (const each of accounts) assert.equal(genesis.accounts.get(each).balance, 1_000_000n * DXN);
+    assert.equal(genesis.accounts.get(addresses.STAKING_ADDRESS).balance, 4000n * DXN);
+  });
+
+  it('has the code of the standard contracts, as their records say', () => {
+    const records = JSON.parse(shipped('standard-contracts.json'));
+    const { CREATE2_DEPLOYER_ADDRESS, MULTICALL3_ADDRESS, HISTORY_ADDRESS } = addresses;
+    assert.deepEqual(
+      [CREATE2_DEPLOYER_ADDRESS, MULTICALL3_ADDRESS, HISTORY_ADDRESS].map((address) =>
+        keccakHex(genesis.accounts.get(address).code),
+      ),
+      records.map(({ codeHash }) => codeHash),
+    );
+  });
+
+  it('is not made from options that its nodes would refuse', async () => {
+    const create = async () => createDevnetGenesis({ validators, chains: 2, groups: 3 });
+    await assert.rejects(create, /groups must be at most the number of chains/);
+  });
+
+  it('reads the same in every spelling', () => {
+    const spellings = [
+      text,
+      `\uFEFF${text.replaceAll('\n', '\r\n')}\r\n`,
+      text.replace(/0x[0-9a-f]+/g, (hex) => hex.toUpperCase()),
+      text.replaceAll('"0x', '"'),
+      text.replaceAll('"1000000 DXN"', `"${10n ** 24n}"`),
+      text.replaceAll('"1000000 DXN"', `"0x${(10n ** 24n).toString(16)}"`),
+      edited(text, (file) => Object.assign(file, { chainId: '0x5cb9', minBaseFee: 1e9 })),
+      edited(text, (file) => (file.time = '2023-11-14T23:13:20.123+01:00')),
+    ];
+    for (const each of spellings) assert.deepEqual(parseGenesis(each, 'net.json'), genesis);
+  });
+
+  it('names the file and the field of whatever is wrong or ambiguous', () => {
+    const edits = {
+      'chainid is no known field': (file) => (file.chainid = 1),
+      'config.chain is no known field': (file) => (file.config.chain = 1),
+      'crs is missing': (file) => delete file.crs,
+      'format is from a newer release': (file) => Object.assign(file, { format: 2, novelty: 1 }),
+      'config.protocolVersion is from a newer': (file) => (file.config.protocolVersion = 2),
+      'chainId must be a whole number': (file) => (file.chainId = 1.5),
+      'time must be a time with its zone': (file) => (file.time = '2026-01-01T00:00:00'),
+      'time must be': (file) => (file.time = '2026-02-30T00:00:00Z'),
+      'minBaseFee must be above zero': (file) => (file.minBaseFee = 0),
+      [`accounts.${FIRST}.balance must be an amount`]: (file) =>
+        (file.accounts[FIRST].balance = 1e24),
+      [`accounts.${FIRST.slice(2)} is given twice`]: (file) => (file.accounts[FIRST.slice(2)] = {}),
+      'accounts.0x12 must be named by 40': (file) => (file.accounts['0x12'] = {}),
+      'config.gasLimit differs from the governance': (file) => (file.config.gasLimit = 60_000_000),
+      'nodes[1].publicKey is not the key': (file) => (file.nodes[1].address = FIRST),
+      'nodes[0].blsPublicKey is not': (file) => (file.nodes[0].blsPublicKey = '11'.repeat(48)),
+      'committees[0].members must be': (file) => (file.committees[0].members[2] = FIRST),
+      'notarySets must have': (file) => file.notarySets.pop(),
+      [`accounts.${addresses.STAKING_ADDRESS}.code is missing`]: (file) =>
+        delete file.accounts[addresses.STAKING_ADDRESS],
+    };
+    for (const [start, edit] of Object.entries(edits)) {
+      assertRefused(parseGenesis, edited(text, edit), `: ${start}`);
+    }
+    const twice = text.replace('"groups": 1', '"groups": 1, "groups": 2');
+    assertRefused(parseGenesis, twice, ': config.groups is given twice');
+    assertRefused(parseGenesis, text.replace('"name"', ',"name"'), ' is not valid JSON at line 3');
+    assertRefused(parseGenesis, '[]', ': the file must be an object');
+  });
+});
+
+describe('a network definition', () => {
+  const registrationOf = (keys, chainId = 424242) =>
+    formatRegistration(createRegistration(keys, { chainId, owner: FIRST }));
+  const text = edited(shipped('template.json'), (file) => {
+    file.validators = validators.map((keys) => ({
+      registration: registrationOf(keys),
+      stake: '150000 DXN',
+    }));
+    file.accounts[FIRST] = { balance: '5 DXN' };
+  });
+
+  it('makes one genesis, whoever runs it', async () => {
+    const definition = parseDefinition(text, 'net.json');
+    const epoch = runCeremony(planOf(definition), validators);
+    const file = formatGenesis(await createGenesis(definition, epoch));
+    assert.equal(formatGenesis(await createGenesis(definition, epoch)), file);
+
+    const { development, accounts } = parseGenesis(file, 'genesis.json');
+    assert.equal(development, false);
+    assert.equal(accounts.get(FIRST).balance, 5n * DXN);
+    assert.equal(accounts.get(addresses.STAKING_ADDRESS).balance, 600_000n * DXN);
+  });
+
+  it('names the validator or account that is wrong', () => {
+    const second = (fields) => (file) => Object.assign(file.validators[1], fields);
+    const edits = {
+      'validators must list 4 to 1000': (file) => file.validators.pop(),
+      'validators[1].stake is 0.00000000000015 DXN, under': second({ stake: 150000 }),
+      'validators[1].registration must be the whole': second({ registration: 'dexon-node-1:f9' }),
+      'validators[1].registration was made for chain 1,': second({
+        registration: registrationOf(validators[1], 1),
+      }),
+      'validators[1].registration repeats': second({ registration: registrationOf(validators[0]) }),
+      'config.crsSetSize must be a whole number from 4': (file) => (file.config.crsSetSize = 3),
+      [`accounts.${addresses.STAKING_ADDRESS} is reserved`]: (file) =>
+        (file.accounts[addresses.STAKING_ADDRESS] = {}),
+    };
+    for (const [start, edit] of Object.entries(edits)) {
+      assertRefused(parseDefinition, edited(text, edit), `: ${start}`);
+    }
+  });
+});
