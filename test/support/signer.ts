@@ -18,7 +18,7 @@ export class Signer {
   }
 
   static named(name: string, chainId: number) {
-    return new Signer(keccak256(Buffer.from(name)), chainId);
+    return new this(keccak256(Buffer.from(name)), chainId);
   }
 
   /** With `to: '0x'`, it creates a contract. */
