@@ -23,7 +23,7 @@ import { CALL_STIPEND } from './tracers/tracer.js';
 /** A branch that one value in ten takes is missed about once in a thousand estimates. */
 const RANDOMNESS_SAMPLES = 64;
 /** Slow code gets fewer samples rather than no answer. */
-const SAMPLING_MS = CALL_TIMEOUT_MS / 3;
+const SAMPLING_MS = CALL_TIMEOUT_MS / 2;
 /** For branches that no sample took: a fifth more, and enough to fill one storage slot. */
 const MARGIN_DIVISOR = 5n;
 const MARGIN_GAS = 25_000n;
@@ -89,6 +89,10 @@ class Estimator {
 
   /** A limit of at least `known` that works under this randomness, or `known` if none does. */
   async raise(known: bigint | undefined, randomness: Hash): Promise<bigint | undefined> {
+    if (known !== undefined) {
+      const { result, starved } = await this.#try(known, randomness);
+      if (!result.exceptionError && starved === 0) return known;
+    }
     // With the least gas, a sender that is short of funds is told so, and not of gas.
     const isShort = this.cap < this.#leastGas && this.cap === this.sandbox.affordableGas(this.call);
     const ample = await this.#try(isShort ? this.#leastGas : this.cap, randomness);

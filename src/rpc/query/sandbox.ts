@@ -3,7 +3,8 @@ import type { Block } from '@ethereumjs/block';
 import type { TypedTransaction } from '@ethereumjs/tx';
 import { runTx, type RunTxResult } from '@ethereumjs/vm';
 import { fromHex, ZERO_HASH, type Address } from '../../encoding/hex.js';
-import { vmAddress, type BlockContext, type Machine } from '../../execution/vm-at.js';
+import { vmAddress, type Machine } from '../../execution/vm-at.js';
+import type { HeaderFields } from '../../storage/header.js';
 import { NO_BYTES } from '../../storage/state-reader.js';
 import { checkTransaction } from '../../transaction/decode.js';
 import { maxCostOf, type CheckedTransaction } from '../../transaction/transaction.js';
@@ -15,9 +16,16 @@ import type { Call } from '../params/call.js';
 /** EIP-7702's mark on an account's code. */
 const DELEGATION_PREFIX = 0xef;
 
+export type BlockContext = Pick<
+  HeaderFields,
+  'number' | 'timestamp' | 'coinbase' | 'gasLimit' | 'baseFeePerGas' | 'mixHash'
+>;
+
 export class Sandbox {
   /** Whether any code has asked for `block.prevrandao`. */
   hasReadRandomness = false;
+  /** Whether results are to carry the accounts and slots that were touched. */
+  reportsAccessList = false;
 
   constructor(
     readonly machine: Machine,
@@ -76,6 +84,7 @@ export class Sandbox {
     return runTx(vm, {
       tx,
       block,
+      reportAccessList: this.reportsAccessList,
       skipHardForkValidation: true,
       skipBlockGasLimitValidation: true,
     });

@@ -3,7 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { fromHex, toHex, ZERO_HASH, type Hash } from '../../encoding/hex.js';
 import { BlockRunner } from '../../execution/block-runner.js';
 import { recordParentHash, systemEvmOf } from '../../execution/system-calls.js';
-import { vmAt, type BlockContext, type Machine } from '../../execution/vm-at.js';
+import { vmAt, type Machine } from '../../execution/vm-at.js';
 import { EMPTY_ACCOUNT } from '../../storage/account.js';
 import type { ChainStore } from '../../storage/chain-store.js';
 import { beginBlock } from '../../system/begin-block.js';
@@ -11,7 +11,7 @@ import { invalidParam } from '../errors.js';
 import { requireHeader } from '../find-block.js';
 import type { BlockOverrides, StateOverrides } from '../params/overrides.js';
 import type { CallQuery } from './query.js';
-import { Sandbox } from './sandbox.js';
+import { Sandbox, type BlockContext } from './sandbox.js';
 
 /** In the named block itself, whose randomness is public already. */
 export function sandboxAt(store: ChainStore, query: CallQuery): Sandbox {

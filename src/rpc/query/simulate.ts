@@ -2,7 +2,7 @@
 import { keccakHex } from '../../crypto/hash.js';
 import { ZERO_HASH, type Hash } from '../../encoding/hex.js';
 import { nextBaseFee } from '../../execution/base-fee.js';
-import { Machine, type BlockContext } from '../../execution/evm/machine.js';
+import { Machine } from '../../execution/evm/machine.js';
 import { FlatState } from '../../execution/state/flat-state.js';
 import { Overlay } from '../../execution/state/overlay.js';
 import { vmAt } from '../../execution/vm-at.js';
@@ -18,7 +18,7 @@ import { JsonList } from '../format/json-list.js';
 import { MAX_CALL_GAS, MAX_SIMULATED_BLOCKS } from '../limits.js';
 import type { Call } from '../params/call.js';
 import type { SimulatedBlock, Simulation } from '../params/simulation.js';
-import { min, Sandbox } from './sandbox.js';
+import { min, Sandbox, type BlockContext } from './sandbox.js';
 import { openBlock, overrideBlock, overrideState } from './sandboxes.js';
 import { formatCalls, runCall, type SimulatedCall } from './simulated-call.js';
 

@@ -1,0 +1,95 @@
+/** The real RPC server, pool, journal and chain, with made-up deliveries in place of consensus. */
+import assert from 'node:assert/strict';
+import { join } from 'node:path';
+import { fromHex } from '../../src/encoding/hex.js';
+import { devnetAccounts } from '../../src/genesis/devnet-accounts.js';
+import { Journal } from '../../src/pool/journal.js';
+import { TransactionPool } from '../../src/pool/transaction-pool.js';
+import { startRpcServer } from '../../src/rpc/server.js';
+import { TEST_VALIDATOR, TestChain, type TestChainOptions } from './chain.js';
+import { rpc, scratchFolder } from './devnet.js';
+import { Signer } from './signer.js';
+
+export type RpcNode = Awaited<ReturnType<typeof startRpcNode>>;
+
+export async function startRpcNode(options: TestChainOptions = {}) {
+  const chain = await TestChain.open(options);
+  const { store, spec } = chain;
+  const pool = new TransactionPool({
+    chainId: spec.chainId,
+    baseFee: store.head().nextBaseFee,
+    minBaseFee: spec.minBaseFee,
+    allowUnprotected: true,
+    chain: {
+      account: (address) => store.account(address),
+      isExecuted: (hash) => store.locate(hash) !== undefined,
+      gasLimit: () => BigInt(store.head().gasLimit),
+    },
+  });
+  const faults: unknown[] = [];
+  const onFault = (error) => faults.push(error);
+  const journal = await Journal.open(join(scratchFolder(), 'pool'), pool, onFault);
+  const listeners: (() => void)[] = [];
+  const status = { synced: true, bestKnownNumber: 0, peers: 3 };
+  const server = await startRpcServer(
+    {
+      store,
+      pool,
+      submit: (raw) => journal.submit(raw),
+      onBlock: (listener) => listeners.push(listener),
+      nodeInfo: () => ({ address: TEST_VALIDATOR.identity.address, multiaddrs: ['/memory/1'] }),
+      status: () => status,
+    },
+    { port: 0, onFault },
+  );
+
+  /** Makes a block of these transactions, or of all that the pool has ready. */
+  async function mine(bodies?: Uint8Array[], delivery = {}) {
+    const hashes = bodies ? [] : pool.select(0, 1, { count: 1024, bytes: 2 ** 20 });
+    pool.markOrdered(hashes);
+    const outcome = await chain.deliver(bodies ?? hashes.map((hash) => pool.get(hash)!), delivery);
+    pool.applyOutcome(outcome);
+    for (const listener of listeners) listener();
+    return outcome;
+  }
+
+  const call = (method: string, ...params: unknown[]) => rpc(server.url, method, ...params);
+  const signers = devnetAccounts().map(
+    ({ privateKey }) => new Signer(fromHex(privateKey), spec.chainId),
+  );
+
+  /** Signs with the sender's next nonce and submits. Gives the hash. */
+  async function send(fields = {}, signer = signers[0]) {
+    const nonce = pool.pendingNonce(signer.address);
+    return call('eth_sendRawTransaction', signer.sign({ nonce, gas: 3e6, ...fields }).hex);
+  }
+
+  /** Sends, makes a block, and gives the receipt. */
+  async function transact(fields = {}, signer = signers[0]) {
+    const hash = await send(fields, signer);
+    await mine();
+    return call('eth_getTransactionReceipt', hash);
+  }
+
+  async function close() {
+    await server.close();
+    await journal.close();
+    await chain.close();
+    assert.deepEqual(faults, [], 'no request may reach a fault');
+  }
+
+  return {
+    ...server,
+    chain,
+    store,
+    pool,
+    status,
+    faults,
+    signers,
+    mine,
+    call,
+    send,
+    transact,
+    close,
+  };
+}
