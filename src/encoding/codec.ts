@@ -2,12 +2,11 @@
  * Typed, bounded schemas over RLP. Every value has exactly one encoding, and decoding either gives
  * a value of the declared shape or throws a DecodeError, whatever bytes a peer sent.
  */
-import { RLP } from '@ethereumjs/rlp';
 import { at } from './at.js';
 import { fromHex, toHex, type Hex } from './hex.js';
-import { isModest } from './rlp-bounds.js';
+import { DecodeError, decodeTree, encodeTree, type Tree } from './rlp-tree.js';
 
-export type Tree = Uint8Array | Tree[];
+export { DecodeError, type Tree };
 
 export interface Codec<T> {
   pack(value: T): Tree;
@@ -16,23 +15,12 @@ export interface Codec<T> {
 
 export type Decoded<C> = C extends Codec<infer T> ? T : never;
 
-export class DecodeError extends Error {
-  override name = 'DecodeError';
-}
-
 export function encode<T>(codec: Codec<T>, value: T): Uint8Array {
-  return RLP.encode(codec.pack(value));
+  return encodeTree(codec.pack(value));
 }
 
 export function decode<T>(codec: Codec<T>, encoded: Uint8Array): T {
-  if (!isModest(encoded)) throw new DecodeError('too many items, or nested too deep');
-  let tree: Tree;
-  try {
-    tree = RLP.decode(encoded);
-  } catch (cause) {
-    throw new DecodeError('not valid RLP', { cause });
-  }
-  return codec.unpack(tree);
+  return codec.unpack(decodeTree(encoded));
 }
 
 function leaf(tree: Tree, minLength: number, maxLength: number): Uint8Array {
@@ -62,16 +50,17 @@ export function mapped<S, T>(codec: Codec<S>, from: (s: S) => T, to: (t: T) => S
   return { pack: (value) => codec.pack(to(value)), unpack: (tree) => from(codec.unpack(tree)) };
 }
 
+/** Decoded bytes are copies, or each would keep alive the whole message that it came in. */
 export function bytes(maxLength: number): Codec<Uint8Array> {
-  return { pack: (value) => value, unpack: (tree) => leaf(tree, 0, maxLength) };
+  return { pack: (value) => value, unpack: (tree) => leaf(tree, 0, maxLength).slice() };
 }
 
 export function fixedBytes(length: number): Codec<Uint8Array> {
-  return { pack: (value) => value, unpack: (tree) => leaf(tree, length, length) };
+  return { pack: (value) => value, unpack: (tree) => leaf(tree, length, length).slice() };
 }
 
 export function fixedHex(length: number): Codec<Hex> {
-  return mapped(fixedBytes(length), toHex, fromHex);
+  return { pack: fromHex, unpack: (tree) => toHex(leaf(tree, length, length)) };
 }
 
 export function uintUpTo(max: number): Codec<number> {
@@ -79,7 +68,7 @@ export function uintUpTo(max: number): Codec<number> {
     pack(value) {
       const packed: number[] = [];
       for (let rest = value; rest > 0; rest = Math.floor(rest / 256)) packed.unshift(rest % 256);
-      return Uint8Array.from(packed);
+      return new Uint8Array(packed);
     },
     unpack(tree) {
       const value = digits(tree, 7).reduce((sum, digit) => sum * 256 + digit, 0);
