@@ -22,7 +22,6 @@ async function runNode(datadir: string, flags: SettingFlags): Promise<void> {
   const folder = openNodeFolder(datadir, flags);
   const [{ createLogger }, { startNode }] = await Promise.all([
     import('../node/log.js'),
-    // @ts-expect-error node/node.ts is not written yet
     import('../node/node.js'),
   ]);
   const node = await startNode(folder, createLogger(folder.settings));

@@ -12,7 +12,11 @@ export const MAX_GOSSIP_BYTES = 2 * 1024 * 1024;
 
 export interface TransportListener {
   /** Only accepted gossip is passed on, and a peer whose payloads are rejected is dropped. */
-  onPayload(from: Address, payload: Uint8Array, topic: Topic | undefined): Promise<Verdict>;
+  onPayload(
+    from: Address,
+    payload: Uint8Array,
+    topic: Topic | undefined,
+  ): Verdict | Promise<Verdict>;
   onConnect(peer: Address): void;
 }
 

@@ -75,18 +75,14 @@ export class Replica {
     const { transport, keys, stored } = this.options;
     transport.listen({
       onConnect: (peer) => this.guarded(() => this.send(peer, this.engine.status())),
-      onPayload: (from, payload, topic) => {
-        return Promise.resolve(
-          this.guarded(() => this.onPayload(from, payload, topic)) ?? 'ignore',
-        );
-      },
+      onPayload: (...received) => this.guarded(() => this.onPayload(...received)) ?? 'ignore',
     });
     meetNeighbours(transport, keys.identity.address, stored.ledger);
     this.relay.performDuties(stored.ledger);
     this.wakeSoon();
   }
 
-  stop(): void {
+  close(): void {
     this.stopped = true;
     this.wake?.cancel();
     this.postbox.close();
@@ -216,7 +212,7 @@ export class Replica {
 
   private fail(error: unknown): void {
     if (this.stopped) return;
-    this.stop();
+    this.close();
     this.options.onFault(error);
   }
 }

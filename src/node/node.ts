@@ -1,0 +1,117 @@
+import { EventEmitter } from 'node:events';
+import type { NodeFolder } from '../config/node-folder.js';
+import { slowCryptoWarning } from '../crypto/native.js';
+import { openChain } from '../execution/open-chain.js';
+import { chainSpecOf } from '../genesis/genesis.js';
+import { startTransport } from '../network/start-transport.js';
+import { Journal } from '../pool/journal.js';
+import type { Backend } from '../rpc/backend.js';
+import { startRpcServer } from '../rpc/server.js';
+import { openVoteLog } from '../storage/vote-log.js';
+import { createPool, executedChain, storedHead } from './chain-ports.js';
+import type { Logger } from './log.js';
+import { monitoringRouter } from './monitoring.js';
+import { logProgress } from './progress-log.js';
+import { readStatus } from './read-status.js';
+import { Replica } from './replica/replica.js';
+import { Resources } from './resources.js';
+import type { NodeStatus } from './status.js';
+import { systemTimers } from './system-timers.js';
+
+export interface RunningNode {
+  readonly rpcUrl: string;
+  /** Settles once everything is closed. It rejects if a fault, rather than `stop`, was the cause. */
+  readonly stopped: Promise<void>;
+  stop(): Promise<void>;
+}
+
+export async function startNode(folder: NodeFolder, log: Logger): Promise<RunningNode> {
+  const resources = new Resources();
+  let end: (fault?: { cause: unknown }) => void = () => undefined;
+  const stopped = new Promise<{ cause: unknown } | undefined>((resolve) => (end = resolve));
+  let rpcUrl: string;
+  try {
+    rpcUrl = await assemble(folder, log, resources, (cause) => end({ cause }));
+  } catch (error) {
+    await Promise.allSettled([resources.close()]);
+    throw error;
+  }
+
+  const closed = stopped.then(async (fault) => {
+    if (!fault) return resources.close();
+    await Promise.allSettled([resources.close()]);
+    throw fault.cause;
+  });
+  const stop = (): Promise<void> => {
+    end();
+    return closed;
+  };
+  return { rpcUrl, stopped: closed, stop };
+}
+
+/** Databases come before ports, so that a second process on one folder is told just that. */
+async function assemble(
+  folder: NodeFolder,
+  log: Logger,
+  resources: Resources,
+  onFault: (error: unknown) => void,
+): Promise<string> {
+  const { settings, genesis, keys, paths } = folder;
+  const { address } = keys.identity;
+  const chain = resources.own(await openChain(paths.chain, chainSpecOf(genesis), settings));
+  const { store, genesisHash } = chain;
+  const voteLog = resources.own(await openVoteLog(paths.votes, genesisHash));
+  const pool = createPool(store, folder);
+  const journal = resources.own(await Journal.open(paths.pool, pool, onFault));
+  const { secretKey } = keys;
+  const transport = resources.own(await startTransport({ genesisHash, secretKey, settings, log }));
+
+  const events = new EventEmitter<{ block: [] }>();
+  const replica = new Replica({
+    genesisHash,
+    keys,
+    stored: storedHead(store),
+    chain: executedChain(chain),
+    pool,
+    voteLog,
+    transport,
+    timers: systemTimers,
+    onFault,
+    onBlock({ number, hash, executed }) {
+      log.debug({ number, hash, transactions: executed.length }, 'block');
+      events.emit('block');
+    },
+  });
+  resources.own(replica);
+
+  const status = (): NodeStatus => readStatus({ address, store, pool, transport, replica });
+  const backend: Backend = {
+    store,
+    pool,
+    status,
+    nodeInfo: () => ({ address, multiaddrs: transport.multiaddrs() }),
+    onBlock: (listener) => events.on('block', listener),
+    async submit(raw) {
+      const transaction = await journal.submit(raw);
+      replica.spread(transaction.raw);
+      return transaction;
+    },
+  };
+  const { url } = resources.own(
+    await startRpcServer(backend, {
+      host: settings.rpcHost,
+      port: settings.rpcPort,
+      allowedHosts: settings.allowedHosts,
+      corsOrigins: settings.corsOrigins,
+      routers: [monitoringRouter(status)],
+      onFault: (err) => log.error({ err }, 'an RPC request failed'),
+    }),
+  );
+
+  replica.start();
+  resources.own(logProgress(log, status));
+  const warning = slowCryptoWarning();
+  if (warning) log.warn(warning);
+  log.info({ address, block: store.head().number, rpc: url }, 'node started');
+  return url;
+}
