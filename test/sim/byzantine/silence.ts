@@ -1,0 +1,4 @@
+import type { Behaviour } from './behaviour.js';
+
+/** Stays connected, and says nothing. */
+export const silence: Behaviour = () => [];

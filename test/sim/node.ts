@@ -1,0 +1,99 @@
+import type { NodeKeys } from '../../src/consensus/epoch/node-keys.js';
+import { Replica } from '../../src/node/replica/replica.js';
+import { TransactionPool } from '../../src/pool/transaction-pool.js';
+import type { Behaviour } from './byzantine/behaviour.js';
+import { BASE_FEE, type SimulatedChain } from './chain.js';
+import { Disk } from './disk.js';
+import type { Endpoint } from './network.js';
+import { CHAIN_ID, GENESIS_TIME_MS, type World } from './world.js';
+
+/** The production replica and pool, on the world's clock, network and disks. */
+export class SimulatedNode {
+  readonly endpoint: Endpoint;
+  chain: SimulatedChain;
+  skewMs = 0;
+  /** Absent in an honest node. A twin has one that changes nothing. */
+  behaviour: Behaviour | undefined;
+  disk: Disk;
+  private running: { replica: Replica; pool: TransactionPool } | undefined;
+  /** What the pool's journal would hold. */
+  private readonly submitted: Uint8Array[] = [];
+
+  constructor(
+    private readonly world: World,
+    readonly keys: NodeKeys,
+  ) {
+    this.endpoint = world.network.attach(keys.identity.address);
+    this.chain = world.newChain();
+    this.disk = new Disk(world.scheduler, world.random, world.setup.maxSyncMs);
+  }
+
+  get isUp(): boolean {
+    return this.running !== undefined;
+  }
+
+  start(): void {
+    if (this.running) return;
+    const { world, chain, keys } = this;
+    const { scheduler } = world;
+    const fees = { baseFee: BASE_FEE, minBaseFee: BASE_FEE };
+    const pool = new TransactionPool({
+      chainId: CHAIN_ID,
+      chain,
+      allowUnprotected: false,
+      ...fees,
+    });
+    for (const raw of this.submitted) pool.addGossip(raw);
+    const replica = new Replica({
+      genesisHash: world.genesisHash,
+      keys,
+      stored: { number: chain.number, ledger: chain.ledger, backlog: false },
+      chain: { ...chain, execute: this.executor(() => this.running?.replica === replica) },
+      pool,
+      voteLog: this.disk,
+      transport: this.endpoint,
+      timers: {
+        now: () => ({
+          steadyMs: scheduler.nowMs,
+          wallMs: Math.floor(GENESIS_TIME_MS + scheduler.nowMs + this.skewMs),
+        }),
+        after: (delayMs, callback) => scheduler.after(delayMs, callback),
+      },
+      onBlock: (outcome) => world.checks.onBlock(this, outcome),
+      onFault: (error) => world.checks.onFault(this, error),
+    });
+    this.running = { replica, pool };
+    replica.start();
+  }
+
+  crash(): void {
+    this.running?.replica.close();
+    this.running = undefined;
+    this.endpoint.disconnect();
+    this.disk.crash();
+  }
+
+  /** As an operator may: the keys and the vote log stay. */
+  deleteChain(): void {
+    this.crash();
+    this.chain = this.world.newChain();
+  }
+
+  submit(raw: Uint8Array): void {
+    this.submitted.push(raw);
+    if (this.running?.pool.addGossip(raw) === 'accept') this.running.replica.spread(raw);
+  }
+
+  /** One block at a time, each taking a while. Those not done at a crash are lost. */
+  private executor(isAlive: () => boolean) {
+    const { chain, world } = this;
+    let last: Promise<unknown> = Promise.resolve();
+    let freeAtMs = 0;
+    return (job) => {
+      const { nowMs } = world.scheduler;
+      freeAtMs = Math.max(freeAtMs, nowMs) + world.random.between(0, world.setup.maxExecutionMs);
+      const ready = Promise.all([last, world.scheduler.sleep(freeAtMs - nowMs)]);
+      return (last = ready.then(() => (isAlive() ? chain.apply(job) : new Promise(() => {}))));
+    };
+  }
+}
