@@ -25,7 +25,7 @@ export class BlockBuilder implements Filling {
 
   constructor(
     machine: Machine,
-    private readonly context: Pick<HeaderFields, keyof BlockContext>,
+    private readonly context: BlockContext,
     readonly timeMs: number,
   ) {
     this.runner = new BlockRunner(machine, context);

@@ -6,7 +6,7 @@ import { UserError } from '../encoding/user-error.js';
 import type { Receipt } from '../storage/receipt.js';
 import { SYSTEM_ADDRESS, type SystemCallResult } from '../system/system-evm.js';
 import type { CheckedTransaction } from '../transaction/transaction.js';
-import { vmAddress, type BlockContext, type Machine } from './evm/machine.js';
+import { vmAddress, type AnyBlockContext, type Machine } from './evm/machine.js';
 import { tryTransfer } from './transfer.js';
 
 /** Why a transaction is not valid here. It changed nothing. */
@@ -24,7 +24,7 @@ export class BlockRunner {
 
   constructor(
     readonly machine: Machine,
-    readonly context: BlockContext,
+    readonly context: AnyBlockContext,
   ) {}
 
   /** Made only if code runs: most blocks need no EVM. */

@@ -4,7 +4,7 @@ import { EMPTY_ACCOUNT, EMPTY_CODE_HASH } from '../storage/account.js';
 import type { Receipt } from '../storage/receipt.js';
 import { effectiveGasPrice, maxCostOf } from '../transaction/transaction.js';
 import type { CheckedTransaction } from '../transaction/transaction.js';
-import type { BlockContext } from './evm/machine.js';
+import type { AnyBlockContext } from './evm/machine.js';
 import type { Overlay } from './state/overlay.js';
 
 const GAS = 21_000n;
@@ -16,12 +16,12 @@ const MAX_BALANCE = 2n ** 256n - 1n;
 /** Undefined, with nothing changed, unless the transaction is such a payment and is valid. */
 export function tryTransfer(
   state: Overlay,
-  block: BlockContext,
+  block: AnyBlockContext,
   transaction: CheckedTransaction,
 ): Receipt | undefined {
   const { sender, to, value, nonce, gasLimit, maxFeePerGas } = transaction;
   if (to === undefined || transaction.data.length > 0 || to.startsWith(LOW_ADDRESS)) return;
-  if (transaction.type === 4 || transaction.accessList.length > 0) return;
+  if (transaction.type === 4 || transaction.accessList.length > 0 || to === block.coinbase) return;
   if (gasLimit < GAS || gasLimit > block.gasLimit) return;
   if (maxFeePerGas < block.baseFeePerGas || maxFeePerGas < transaction.maxPriorityFeePerGas) return;
   const payer = state.account(sender) ?? EMPTY_ACCOUNT;

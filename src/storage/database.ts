@@ -98,11 +98,6 @@ export class Database {
     };
   }
 
-  /** Gives back now the space of what was deleted, which LevelDB otherwise does in its own time. */
-  compact(): Promise<void> {
-    return this.level.compactRange(Uint8Array.of(0), Uint8Array.of(0xff, 0xff));
-  }
-
   close(): Promise<void> {
     return this.level.close();
   }

@@ -13,15 +13,18 @@ import { FastEvm } from './fast-evm.js';
 import { customPrecompiles } from './precompiles.js';
 
 /** All that code can see of the block it runs in. */
-export interface BlockContext {
+export interface BlockContext<Quantity = number> {
   readonly number: number;
   /** In seconds. */
-  readonly timestamp: number | bigint;
+  readonly timestamp: Quantity;
   readonly coinbase: Address;
-  readonly gasLimit: number | bigint;
+  readonly gasLimit: Quantity;
   readonly baseFeePerGas: bigint;
   readonly mixHash: Hash;
 }
+
+/** Ethereum's state tests have times and gas limits too large for a number. */
+export type AnyBlockContext = BlockContext<number | bigint>;
 
 /** @ethereumjs/vm on an overlay, with the means to hand it our blocks and transactions. */
 export class Machine {
@@ -51,7 +54,7 @@ export class Machine {
     this.vm = new VM({ ...parts, evm: this.evm });
   }
 
-  block(context: BlockContext): Block {
+  block(context: AnyBlockContext): Block {
     const { number, timestamp, coinbase, baseFeePerGas, mixHash } = context;
     const gasLimit = BigInt(context.gasLimit);
     const header = { number, timestamp, coinbase, gasLimit, baseFeePerGas, mixHash };

@@ -4,7 +4,7 @@ import { keccakHex } from '../../../src/crypto/hash.js';
 import { fromHex, type Address, type Hash, type Hex } from '../../../src/encoding/hex.js';
 import { BlockRunner } from '../../../src/execution/block-runner.js';
 import type { Allocation } from '../../../src/execution/chain-spec.js';
-import { Machine, type BlockContext } from '../../../src/execution/evm/machine.js';
+import { Machine, type AnyBlockContext } from '../../../src/execution/evm/machine.js';
 import { createRules } from '../../../src/execution/evm/rules.js';
 import { allocate } from '../../../src/execution/genesis-block.js';
 import { FlatState } from '../../../src/execution/state/flat-state.js';
@@ -55,7 +55,7 @@ export async function runStateTest(test: StateTest): Promise<Tally> {
   return tally;
 }
 
-async function runCase(state: FlatState, fork: string, context: BlockContext, expected: Case) {
+async function runCase(state: FlatState, fork: string, context: AnyBlockContext, expected: Case) {
   const rules = RULES.get(fork);
   if (!rules) return `only ${[...RULES.keys()].join(' and ')} are supported`;
   const overlay = new Overlay(state);
@@ -105,7 +105,7 @@ function allocationOf({ pre }: StateTest): Allocation {
   );
 }
 
-function contextOf({ env }: StateTest): BlockContext {
+function contextOf({ env }: StateTest): AnyBlockContext {
   return {
     number: Number(env.currentNumber),
     timestamp: BigInt(env.currentTimestamp),

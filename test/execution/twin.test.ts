@@ -1,0 +1,239 @@
+import assert from 'node:assert/strict';
+import { createBlockFromRLP, genTransactionsTrieRoot } from '@ethereumjs/block';
+import { createEVM } from '@ethereumjs/evm';
+import { createTx, createTxFromRLP } from '@ethereumjs/tx';
+import { createAddressFromString, eoaCode7702SignAuthorization } from '@ethereumjs/util';
+import { runBlock, runTx } from '@ethereumjs/vm';
+import fc from 'fast-check';
+import { fromHex, toHex, ZERO_HASH, type Address } from '../../src/encoding/hex.js';
+import { BlockRunner } from '../../src/execution/block-runner.js';
+import { Machine } from '../../src/execution/evm/machine.js';
+import { createRules, plainRules } from '../../src/execution/evm/rules.js';
+import { allocate } from '../../src/execution/genesis-block.js';
+import { FlatState } from '../../src/execution/state/flat-state.js';
+import { Overlay } from '../../src/execution/state/overlay.js';
+import { EMPTY_ROOT } from '../../src/storage/trie/update.js';
+import { encodeBlock } from '../../src/storage/header.js';
+import { decodeTransaction } from '../../src/transaction/decode.js';
+import { TestChain, testSpec } from '../support/chain.js';
+import { MemoryState } from '../support/memory-state.js';
+import { ETHER, GWEI, Signer } from '../support/signer.js';
+import { plainTwin } from './plain-twin.js';
+import { ARITHMETIC, LOG_TOP, program, push, word } from './programs.js';
+
+/** For a longer search: TWIN_SEED=7 TWIN_SCALE=50 npx mocha --timeout 0 test/execution/twin.test.ts */
+const seed = Number(process.env.TWIN_SEED ?? 1);
+const scale = Number(process.env.TWIN_SCALE ?? 1);
+
+const CHAIN_ID = 23737;
+const rules = createRules(CHAIN_ID);
+const signers = ['a', 'b'].map((name) => Signer.named(name, CHAIN_ID));
+const address = (digits: string): Address => `0x${digits.padStart(40, '0')}`;
+const CONTRACTS = ['c1', 'c2', 'c3'].map((digits) => address(digits.repeat(20)));
+const [STRANGER, HOLLOW] = ['ee', 'ab'].map((digits) => address(digits.repeat(20)));
+const TARGETS = [
+  ...CONTRACTS,
+  STRANGER,
+  HOLLOW,
+  ...signers.map((s) => s.address),
+  ...['1', '2', '3', '4'].map(address),
+];
+
+const plan = fc.record({
+  from: fc.nat(1),
+  type: fc.constantFrom(0, 1, 2, 2, 2, 4),
+  to: fc.option(fc.constantFrom(...TARGETS, ...CONTRACTS), { freq: 12, nil: undefined }),
+  value: fc.constantFrom(0n, 0n, 0n, 1n, ETHER, 3n * ETHER),
+  data: fc.oneof(fc.constant(''), program(TARGETS)),
+  gasLimit: fc.constantFrom(21_000, 90_000, 500_000, 500_000),
+  tip: fc.constantFrom(0n, 1n, 5n * GWEI),
+  feeCap: fc.constantFrom(5n * GWEI, 6n * GWEI, 9n * GWEI, 20n * GWEI),
+  listed: fc.subarray(CONTRACTS, { maxLength: 1 }),
+});
+
+const accounts = fc
+  .array(program(TARGETS), { minLength: 3, maxLength: 3 })
+  .map(
+    (codes) =>
+      new Map([
+        ...signers.map(({ address }) => [address, { balance: 3n * ETHER }]),
+        ...codes.map((code, i) => [
+          CONTRACTS[i],
+          { balance: 2n, nonce: 1n, code: fromHex(`0x${code}`), storage: new Map([[1n, 5n]]) },
+        ]),
+        [HOLLOW, { balance: 0n, storage: new Map([[1n, 5n]]) }],
+      ]),
+  );
+
+/** Undefined if the plan is no valid transaction at all. */
+function sign(
+  { from, to, data, tip, feeCap, listed, ...rest },
+  nonceOf: (address: Address) => bigint,
+) {
+  const [signer, other] = [signers[from], signers[1 - from]];
+  const quantity = (value) => `0x${value.toString(16)}` as const;
+  const authorization = {
+    chainId: quantity(CHAIN_ID),
+    address: listed[0] ?? address('0'),
+    nonce: quantity(nonceOf(other.address)),
+  };
+  const fields = {
+    ...rest,
+    to,
+    nonce: nonceOf(signer.address),
+    data: `0x${data}`,
+    ...(rest.type < 2 ? { gasPrice: feeCap } : { maxFeePerGas: feeCap, maxPriorityFeePerGas: tip }),
+    accessList: listed.map((address) => ({ address, storageKeys: [ZERO_HASH] })),
+    authorizationList:
+      rest.type === 4 ? [eoaCode7702SignAuthorization(authorization, other.secretKey)] : undefined,
+  };
+  if (rest.type === 4 && to === undefined) return undefined;
+  const transaction = createTx(fields, { common: rules }).sign(signer.secretKey);
+  return transaction.gasLimit >= transaction.getIntrinsicGas() + 2000n ||
+    (data === '' && rest.type !== 4 && transaction.isValid())
+    ? transaction.serialize()
+    : undefined;
+}
+
+describe('execution, beside plain @ethereumjs/vm', () => {
+  it('computes the same words, and runs out of gas and stack at the same step', async () => {
+    const state = new Overlay(new FlatState(new MemoryState(), EMPTY_ROOT));
+    const evms = [
+      new Machine(rules, state, () => ZERO_HASH).evm,
+      await createEVM({ common: plainRules(CHAIN_ID) }),
+    ];
+    const sum = fc
+      .tuple(word.map(push), word.map(push), fc.constantFrom(...ARITHMETIC))
+      .map((parts) => parts.join('') + LOG_TOP);
+    const deep = fc
+      .tuple(fc.integer({ min: 1021, max: 1025 }), fc.constantFrom('', '8f', '9f', '6001', '36'))
+      .map(([n, last]) => '5f'.repeat(n) + last);
+    const shallow = fc
+      .tuple(fc.nat(17), fc.integer({ min: 0x80, max: 0x9f }))
+      .map(([n, opcode]) => '58'.repeat(n) + opcode.toString(16) + LOG_TOP);
+    const code = fc.oneof(
+      { weight: 6, arbitrary: sum },
+      deep,
+      shallow,
+      fc.constant('5f5f525b60205f20506003565b'),
+      fc.constant('600456605b'),
+    );
+    await fc.assert(
+      fc.asyncProperty(code, fc.oneof(fc.nat(800), fc.constant(3000)), async (code, gas) => {
+        const results = [];
+        for (const evm of evms) {
+          const result = await evm.runCode({ code: fromHex(`0x${code}`), gasLimit: BigInt(gas) });
+          results.push([
+            result.exceptionError?.error.slice(0, 12),
+            result.executionGasUsed,
+            result.logs,
+          ]);
+        }
+        assert.deepEqual(results[0], results[1]);
+      }),
+      { seed, numRuns: 1500 * scale },
+    );
+  });
+
+  it('gives the same refusals, receipts and state roots', async () => {
+    const seen = { refused: 0, failed: 0, succeeded: 0, logs: 0 };
+    const coinbases = fc.constantFrom(STRANGER, HOLLOW, signers[0].address, CONTRACTS[0]);
+    const blocks = fc.array(fc.array(plan, { maxLength: 5, size: 'max' }), {
+      minLength: 2,
+      maxLength: 2,
+    });
+    await fc.assert(
+      fc.asyncProperty(accounts, coinbases, blocks, async (allocation, coinbase, blocks) => {
+        const store = new MemoryState();
+        const state = new FlatState(store, allocate(allocation, store));
+        const machine = new Machine(rules, new Overlay(state), () => EMPTY_ROOT.hash);
+        const twin = await plainTwin(CHAIN_ID, allocation, () => EMPTY_ROOT.hash);
+        for (const [index, plans] of blocks.entries()) {
+          const context = {
+            number: 2 + index,
+            timestamp: 9,
+            coinbase,
+            gasLimit: 30_000_000,
+            baseFeePerGas: BigInt(5 + index) * GWEI,
+            mixHash: EMPTY_ROOT.hash,
+          };
+          const runner = new BlockRunner(machine, context);
+          for (const each of plans) {
+            const raw = sign(each, (address) => machine.state.account(address)!.nonce);
+            if (!raw) continue;
+            const ours = await runner.run(decodeTransaction(raw, CHAIN_ID));
+            const tx = createTxFromRLP(raw, { common: twin.common });
+            const theirs = await runTx(twin.vm, { tx, block: twin.block(context) }).catch(
+              () => undefined,
+            );
+            assert.equal('reason' in ours, theirs === undefined);
+            seen['reason' in ours ? 'refused' : ours.succeeded ? 'succeeded' : 'failed']++;
+            if ('reason' in ours || !theirs) continue;
+            seen.logs += ours.logs.length;
+            assert.deepEqual(ours, {
+              succeeded: !theirs.execResult.exceptionError,
+              gasUsed: Number(theirs.totalGasSpent),
+              logs: theirs.receipt.logs.map(([address, topics, data]) => ({
+                address: toHex(address),
+                topics: topics.map(toHex),
+                data,
+              })),
+            });
+          }
+          state.absorb(machine.state);
+          store.prune();
+          assert.equal(state.root.hash, toHex(await twin.vm.stateManager.getStateRoot()));
+        }
+      }),
+      { seed, numRuns: 40 * scale },
+    );
+    for (const [kind, count] of Object.entries(seen)) assert(count > 0, `nothing ${kind}`);
+  });
+
+  it('makes whole blocks that the library accepts, roots, bloom, fee and EIP-2935 included', async () => {
+    const [allocation] = fc.sample(accounts, { seed, numRuns: 1 });
+    const chain = await TestChain.open({ spec: await testSpec(allocation) });
+    const { store, spec } = chain;
+    const twin = await plainTwin(CHAIN_ID, spec.allocation, (number) => store.header(number)!.hash);
+    assert.equal(toHex(await twin.vm.stateManager.getStateRoot()), store.head().stateRoot);
+    // The first block opens the epoch, by system calls that the library knows nothing of.
+    await chain.deliver([signers[0].sign({ nonce: 0 }).raw]);
+    for (const { address, account, slots } of store.prelude(1)) {
+      if (!account) continue;
+      const target = createAddressFromString(address);
+      await twin.vm.stateManager.modifyAccountFields(target, { balance: account.balance });
+      for (const { slot, value } of slots)
+        await twin.vm.stateManager.putStorage(target, fromHex(slot), value);
+    }
+    for (const plans of [
+      [],
+      ...fc.sample(fc.array(plan, { maxLength: 12, size: 'max' }), { seed, numRuns: 6 }),
+    ]) {
+      const header = store.head();
+      const rlp = encodeBlock(
+        header,
+        store.transactions(header.number).map(({ raw }) => raw),
+      );
+      const block = createBlockFromRLP(new Uint8Array(rlp), { common: twin.common });
+      assert.equal(toHex(block.hash()), header.hash);
+      assert.equal(
+        toHex(await genTransactionsTrieRoot(block.transactions)),
+        header.transactionsRoot,
+      );
+      const fee = block.header.calcNextBaseFee();
+      assert.equal(header.nextBaseFee, fee > spec.minBaseFee ? fee : spec.minBaseFee);
+      await runBlock(twin.vm, { block, skipHeaderValidation: true });
+
+      const nonces = new Map(signers.map(({ address }) => [address, store.account(address).nonce]));
+      const raws = plans.flatMap((each) => {
+        const raw = sign({ ...each, value: each.value % ETHER }, (address) => nonces.get(address)!);
+        const { address } = signers[each.from];
+        if (raw) nonces.set(address, nonces.get(address)! + 1n);
+        return raw ? [raw] : [];
+      });
+      await chain.deliver(raws);
+    }
+    assert(store.account(signers[0].address).nonce > 3n);
+    await chain.close();
+  });
+});
