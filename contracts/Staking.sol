@@ -219,7 +219,8 @@ contract Staking is IStaking {
     ) external returns (uint256 issued, Keys[] memory set, uint256[9] memory config) {
         require(msg.sender == SYSTEM, NotSystem());
         if (number == 0) genesisHash = genesisHash_;
-        issued = reward(participation);
+        config = GOVERNANCE.config();
+        issued = reward(participation, config[uint256(IGovernance.Parameter.EpochMs)]);
         takeAttendance(participation);
         for (uint256 i = 0; i < onDuty.length; i++) {
             nodes[onDuty[i]].lastDutyEpoch = number;
@@ -228,8 +229,7 @@ contract Staking is IStaking {
         epoch = number;
         epochOpenedAt = block.timestamp;
         epochNodeCount = members.length;
-        // What is read now configures the next epoch, and the minimum stake keeps in step with it.
-        config = GOVERNANCE.config();
+        // What was read just now configures the next epoch. The minimum stake keeps in step with it.
         minStake = nextMinStake;
         nextMinStake = config[uint256(IGovernance.Parameter.MinStake)];
 
@@ -279,14 +279,17 @@ contract Staking is IStaking {
     }
 
     /// Shares the tips and the epoch's issuance by points. What rounding leaves waits for the next.
-    function reward(Participation[] calldata participation) private returns (uint256 issued) {
+    function reward(Participation[] calldata participation, uint256 epochMs) private returns (uint256 issued) {
         uint256 points;
         for (uint256 i = 0; i < participation.length; i++) {
             if (earns(participation[i])) points += participation[i].points;
         }
         if (points == 0) return 0;
 
-        issued = (block.timestamp - epochOpenedAt) * issuancePerSecond;
+        // Time that the network stood still, or had not started, earns nothing.
+        uint256 elapsed = block.timestamp - epochOpenedAt;
+        uint256 longest = (2 * epochMs) / 1000;
+        issued = (elapsed < longest ? elapsed : longest) * issuancePerSecond;
         uint256 pot = address(this).balance + issued - owed;
         for (uint256 i = 0; i < participation.length; i++) {
             if (!earns(participation[i])) continue;

@@ -184,6 +184,13 @@ describe('Staking', () => {
       await reverts(act(2, 'claim'), 'NothingToClaim');
     });
 
+    test('issues for two epoch lengths at most, and not if nobody earned', async () => {
+      await passEpochs(1);
+      const participation = [{ node: NODES[0], present: true, points: 1 }];
+      await chain.openEpoch({ participation, seconds: 1_000_000 });
+      assert.equal(await chain.balanceOf(STAKING.address), 5n * MIN_STAKE + 120n * DXN);
+    });
+
     test('pays an owner that re-enters once, and goes on past one that refuses', async () => {
       const owner = await chain.deploy(artifactOf('test/Probes', 'ReentrantOwner'));
       const encode = (name, ...inputs) => STAKING.abi.encodeFunctionData(name, inputs);
