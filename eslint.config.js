@@ -17,6 +17,7 @@ const LAYERS = [
   'network',
   'rpc',
   'config',
+  'explorer',
   'node',
   'devnet',
   'cli',

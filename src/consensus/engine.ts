@@ -11,6 +11,7 @@ import { EarlyMessages } from './early-messages.js';
 import type { NodeKeys } from './epoch/node-keys.js';
 import type { Head } from './execution-feed.js';
 import { Journal } from './journal.js';
+import type { LatticeBlock } from './lattice/block.js';
 import type { ConsensusMessage, MessageOf } from './messages.js';
 import { Outbox, type Effects } from './outbox.js';
 import type { Delivery } from './seal/delivery.js';
@@ -54,6 +55,11 @@ export class Engine {
   /** The last delivery that has come out for execution. */
   get handedNumber(): number {
     return this.session.feed.handedNumber;
+  }
+
+  /** Decided on their chains, and not yet part of an executed block. */
+  unexecutedBlocks(): LatticeBlock[] {
+    return this.session.unexecutedBlocks();
   }
 
   /** What peers must hear now and then, so that they can send what this node has missed. */

@@ -7,6 +7,7 @@ import type { Epoch } from './epoch/epoch.js';
 import { ExecutionFeed, type Head } from './execution-feed.js';
 import type { Decided } from './journal.js';
 import { Arrivals } from './lattice/arrivals.js';
+import type { LatticeBlock } from './lattice/block.js';
 import type { Conditions } from './lattice/compose.js';
 import { Lattice } from './lattice/lattice.js';
 import { Pacer } from './lattice/pacer.js';
@@ -90,6 +91,10 @@ export class Session implements Conditions {
   /** A delivery whose seal has been checked, and that has not yet gone to execution. */
   sealedDelivery(number: number): Delivery | undefined {
     return (this.sealer.proven.get(number) ?? this.feed.waiting(number))?.delivery;
+  }
+
+  unexecutedBlocks(): LatticeBlock[] {
+    return this.lattice.blocksFrom(this.feed.position.heights);
   }
 
   executed(head: Head): void {

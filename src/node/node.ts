@@ -2,6 +2,7 @@ import { EventEmitter } from 'node:events';
 import type { NodeFolder } from '../config/node-folder.js';
 import { slowCryptoWarning } from '../crypto/native.js';
 import { openChain } from '../execution/open-chain.js';
+import { explorerRouter } from '../explorer/router.js';
 import { chainSpecOf } from '../genesis/genesis.js';
 import { startTransport } from '../network/start-transport.js';
 import { Journal } from '../pool/journal.js';
@@ -97,13 +98,21 @@ async function assemble(
       return transaction;
     },
   };
+  const explorer = explorerRouter({
+    backend,
+    genesis,
+    status,
+    hasFaucet: settings.faucet,
+    roster: () => replica.engine.head.ledger.roster,
+    unexecutedBlocks: () => replica.engine.unexecutedBlocks(),
+  });
   const { url } = resources.own(
     await startRpcServer(backend, {
       host: settings.rpcHost,
       port: settings.rpcPort,
       allowedHosts: settings.allowedHosts,
       corsOrigins: settings.corsOrigins,
-      routers: [monitoringRouter(status)],
+      routers: [monitoringRouter(status), explorer],
       onFault: (err) => log.error({ err }, 'an RPC request failed'),
     }),
   );

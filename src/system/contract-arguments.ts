@@ -2,7 +2,7 @@
 import { bls12_381 } from '@noble/curves/bls12-381.js';
 import { secp256k1 } from '@noble/curves/secp256k1.js';
 import { toHex, type Hex } from '../encoding/hex.js';
-import type { Registration } from './registration.js';
+import type { Registration } from './registration-text.js';
 
 /** `BLS.G1` or `BLS.G2`. */
 export interface PointArgument {

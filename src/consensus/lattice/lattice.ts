@@ -48,6 +48,12 @@ export class Lattice {
     return entries[height - (entries[0]?.block.height ?? 0)];
   }
 
+  /** Each chain's blocks from the given height on. */
+  blocksFrom(heights: readonly number[]): LatticeBlock[] {
+    const blocks = this.entries.flat().map(({ block }) => block);
+    return blocks.filter(({ chain, height }) => height >= at(heights, chain));
+  }
+
   /** Takes a chain's next block, or one that it has already. After a restart, any may be first. */
   add(entry: Entry): void {
     const { epoch, chain, height, hash, parent } = entry.block;
