@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
 import { AbiCoder, id, keccak256, MaxUint256 } from 'ethers';
 import fc from 'fast-check';
 import {
@@ -144,6 +145,21 @@ describe('randomness', () => {
       for (let gasLimit = 1000n; gasLimit < cost; gasLimit += cost / 20n) {
         await assert.rejects(buy(gasLimit), Revert);
       }
+    });
+
+    test("CoinToss is the guide's listing, and falls both ways", async () => {
+      const read = (path) => readFileSync(new URL(`../../${path}`, import.meta.url), 'utf8');
+      const [, listing] = /^```solidity\n([^]*?)^```/m.exec(read('docs/randomness.md'));
+      assert(read('contracts/examples/CoinToss.sol').endsWith(listing));
+
+      const coin = await chain.deploy(artifactOf('examples/CoinToss'));
+      const outcomes = new Set();
+      for (const player of OWNERS.slice(0, 10)) {
+        await chain.send(player, coin, 'toss');
+        chain.nextBlock();
+        outcomes.add(await chain.read(coin, 'won', player));
+      }
+      assert.equal(outcomes.size, 2);
     });
 
     test('Lottery draws once, and pays the pot to the winner alone', async () => {

@@ -12,8 +12,11 @@ export interface Owner extends Connection {
   readonly wallet: BaseWallet;
 }
 
-/** The vote that passes a proposal, or an epoch that opens meanwhile, costs more than estimated. */
-const GAS_MARGIN = 200_000n;
+/**
+ * Enough for any of these calls, and only what is used is paid for. An estimate would fall short
+ * when an epoch opens meanwhile, or when a vote turns out to be the one that passes a proposal.
+ */
+const GAS_LIMIT = 1_500_000n;
 const RECEIPT_POLL_MS = 200;
 const RECEIPT_TIMEOUT_MS = 120_000;
 
@@ -26,25 +29,29 @@ export async function transact(
   const { provider, wallet } = owner;
   const { name, inputs, value = 0n } = call;
   const data = contract.abi.encodeFunctionData(name, inputs);
-  const request = { from: wallet.address, to: contract.address, data, value };
-  const estimateGas = (): Promise<bigint> =>
-    provider.estimateGas(request).catch(async (error: unknown) => {
+  const request = { from: wallet.address, to: contract.address, data, value, gasLimit: GAS_LIMIT };
+  const simulate = (): Promise<string> =>
+    provider.call(request).catch(async (error: unknown) => {
       const refusal = isCallException(error) && error.data && contract.abi.parseError(error.data);
       throw refusal ? new UserError(await explainRefusal(owner, refusal)) : error;
     });
 
   await checkFunds(owner, value, 'and the fee');
-  const gasLimit = (await estimateGas()) + GAS_MARGIN;
+  await simulate();
   const signer = wallet.connect(provider);
-  const transaction = await signer.populateTransaction({ ...request, gasLimit });
-  await checkFunds(owner, value + gasLimit * BigInt(transaction.maxFeePerGas ?? 0), 'with the fee');
+  const transaction = await signer.populateTransaction(request);
+  await checkFunds(
+    owner,
+    value + GAS_LIMIT * BigInt(transaction.maxFeePerGas ?? 0),
+    'with the fee',
+  );
 
   const { hash } = await signer.sendTransaction(transaction);
   console.log(`Transaction ${hash}`);
   const receipt = await receiptOf(owner, hash);
   if (receipt.status !== 1) {
-    // Something changed since the estimate. Asking again says what.
-    await estimateGas();
+    // Something changed since the simulation. Asking again says what.
+    await simulate();
     throw new UserError(`transaction ${hash} failed and changed nothing; run the command again`);
   }
   const events = receipt.logs.filter((log) => log.address.toLowerCase() === contract.address);
