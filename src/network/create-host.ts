@@ -27,11 +27,13 @@ const MAX_CONNECTIONS = 4096;
 const MAX_HANDSHAKES = 128;
 const MAX_STREAMS_PER_CONNECTION = 64;
 const PING_INTERVAL_MS = 5000;
+/** For a dial or a ping. Giving up sooner on a busy peer only gives it more handshakes to do. */
+export const PATIENCE_MS = 10_000;
 /** With its topic and framing, a message is larger than its payload. */
 const MAX_GOSSIP_FRAME_BYTES = 2 * MAX_GOSSIP_BYTES;
 const MAX_UNSENT_GOSSIP_BYTES = 16 * 1024 * 1024;
 /** Longer than gossipsub offers a message, and short enough that a node can publish it again. */
-export const GOSSIP_MEMORY_MS = 10_000;
+const GOSSIP_MEMORY_MS = 10_000;
 
 const LISTEN_FAULTS = {
   EADDRINUSE: 'is in use; stop what uses it, or choose another with --peer-port',
@@ -57,10 +59,11 @@ export async function createHost(options: TransportOptions, gater: ConnectionGat
     connectionGater: gater,
     connectionManager: {
       maxConnections: MAX_CONNECTIONS,
+      addressDialTimeout: PATIENCE_MS,
       inboundConnectionThreshold: MAX_HANDSHAKES,
       maxIncomingPendingConnections: MAX_HANDSHAKES,
     },
-    connectionMonitor: { pingInterval: PING_INTERVAL_MS },
+    connectionMonitor: { pingInterval: PING_INTERVAL_MS, pingTimeout: { minTimeout: PATIENCE_MS } },
     services: {
       identify: identify(),
       // The monitor closes a connection whose ping fails, as it would if it met the DHT's.

@@ -3,13 +3,12 @@ import { setMaxListeners } from 'node:events';
 import { isPeerId, type PeerId } from '@libp2p/interface';
 import { peerIdFromString } from '@libp2p/peer-id';
 import { multiaddr, type Multiaddr } from '@multiformats/multiaddr';
-import type { Host } from './create-host.js';
+import { PATIENCE_MS, type Host } from './create-host.js';
 import type { TransportLog } from './options.js';
 
 const FIRST_RETRY_MS = 100;
 /** Bounds how long a healed partition goes unnoticed. A restarted peer dials us at once. */
 const MAX_RETRY_MS = 3000;
-const DIAL_TIMEOUT_MS = 5000;
 const MAX_PARALLEL_DIALS = 32;
 /** With fewer peers than this, the node walks the DHT for more. */
 const ENOUGH_PEERS = 8;
@@ -82,7 +81,7 @@ export class Dialer {
     target.isDialling = true;
     this.#dials++;
     try {
-      const signal = timeout(DIAL_TIMEOUT_MS);
+      const signal = timeout(PATIENCE_MS);
       // `dial` would look it up itself, but then a query that asks this very peer waits on the dial.
       if (isPeerId(target.where)) await this.host.peerRouting.findPeer(target.where, { signal });
       target.id = (await this.host.dial(target.where, { signal })).remotePeer;
