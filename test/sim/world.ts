@@ -146,7 +146,10 @@ export class World implements Tap {
     this.checks.onMessages(node, honest);
     if (!node.behaviour) return [payload];
     const scene = { world: this, node, toOdd: to.id % 2 === 1 };
-    const messages = honest.flatMap((message) => node.behaviour(message, scene));
+    // Were it to fetch its own forgeries, its honest core would report it.
+    const messages = honest
+      .filter(({ type }) => type !== 'wantProposal')
+      .flatMap((message) => node.behaviour(message, scene));
     this.checks.onMessages(node, messages);
     return messages.length > 0 ? [encodePayload(messages.map(encodeMessage))] : [];
   }
