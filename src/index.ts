@@ -4,6 +4,7 @@ import type { Devnet, DevnetOptions } from './devnet/start-devnet.js';
 import type { DevnetAccount } from './genesis/devnet-accounts.js';
 
 export * from './chain.js';
+export { blsKeyArgument, blsSignatureArgument } from './system/contract-arguments.js';
 export type { DevnetAccount, DevnetOptions };
 
 export interface RunningDevnet extends Devnet {

@@ -1,7 +1,7 @@
 /** Keys and signatures as contracts take them: the EIP-2537 precompiles know no compressed point. */
 import { bls12_381 } from '@noble/curves/bls12-381.js';
 import { secp256k1 } from '@noble/curves/secp256k1.js';
-import { toHex, type Hex } from '../encoding/hex.js';
+import { fromHex, toHex, type Hex } from '../encoding/hex.js';
 import type { Registration } from './registration-text.js';
 
 /** `BLS.G1` or `BLS.G2`. */
@@ -17,17 +17,21 @@ export interface RegistrationArgument {
   readonly blsSignature: PointArgument;
 }
 
+function bytesOf(value: Uint8Array | Hex): Uint8Array {
+  return typeof value === 'string' ? fromHex(value) : value;
+}
+
 function pointOf(...coordinates: bigint[]): PointArgument {
   return { words: coordinates.flatMap((value) => [value >> 256n, BigInt.asUintN(256, value)]) };
 }
 
-export function blsKeyArgument(publicKey: Uint8Array): PointArgument {
-  const { x, y } = bls12_381.G1.Point.fromBytes(publicKey).toAffine();
+export function blsKeyArgument(publicKey: Uint8Array | Hex): PointArgument {
+  const { x, y } = bls12_381.G1.Point.fromBytes(bytesOf(publicKey)).toAffine();
   return pointOf(x, y);
 }
 
-export function blsSignatureArgument(signature: Uint8Array): PointArgument {
-  const { x, y } = bls12_381.G2.Point.fromBytes(signature).toAffine();
+export function blsSignatureArgument(signature: Uint8Array | Hex): PointArgument {
+  const { x, y } = bls12_381.G2.Point.fromBytes(bytesOf(signature)).toAffine();
   return pointOf(x.c0, x.c1, y.c0, y.c1);
 }
 
