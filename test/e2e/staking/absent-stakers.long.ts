@@ -45,7 +45,9 @@ describe('six stakers that never start a node', function () {
     const registering = KEYS.slice(0, 5).map(async (keys, index) => {
       const owner = network.wallet(10 + index);
       const proof = proofOf(keys, owner.address);
-      await (await staking.connect(owner).register(proof, { value: MIN_STAKE })).wait();
+      await (
+        await staking.connect(owner).register(proof, { value: MIN_STAKE, gasLimit: 600_000 })
+      ).wait();
     });
     await Promise.all(registering);
 
