@@ -5,7 +5,7 @@ import {IGovernance} from "./interfaces/IGovernance.sol";
 import {IStaking, STAKING} from "./interfaces/IStaking.sol";
 
 contract Governance is IGovernance {
-    uint256 private constant MAX_CHAINS = 1024;
+    uint256 private constant MAX_CHAINS = 128;
     /// Every chain costs its notaries an agreement for each block, so few nodes cannot run many.
     uint256 private constant MAX_CHAINS_PER_NODE = 16;
     /// Under four, one share is a committee's whole secret.

@@ -1,11 +1,11 @@
 import { keccakHex } from '../crypto/hash.js';
-import type { Address, Hash } from '../encoding/hex.js';
+import type { Hash } from '../encoding/hex.js';
 import type { Clock } from './clock.js';
 import { notarySetOf, type Epoch } from './epoch/epoch.js';
 import type { LatticeBlock } from './lattice/block.js';
 import { blockRoom } from './limits.js';
 import type { Mempool } from './mempool.js';
-import type { MessageOf } from './messages.js';
+import type { Message, MessageOf } from './messages.js';
 import type { Outbox } from './outbox.js';
 import { isBehind, type Frontier } from './slot.js';
 
@@ -64,10 +64,10 @@ export class Bodies {
     for (const body of bodies) this.fill(entry, keccakHex(body), body);
   }
 
-  onRequest(from: Address, { block, transactions }: MessageOf<'wantBodies'>): void {
+  answer({ block, transactions }: MessageOf<'wantBodies'>): Message[] {
     const found = this.entries.get(block)?.found;
     const bodies = [...new Set(transactions)].flatMap((hash) => found?.get(hash) ?? []);
-    if (bodies.length > 0) this.outbox.send(from, { type: 'bodies', block, bodies });
+    return bodies.length > 0 ? [{ type: 'bodies', block, bodies }] : [];
   }
 
   forget({ epoch, heights }: Frontier): void {

@@ -9,7 +9,7 @@ const MESSAGES_PER_CHAIN = 8;
 /** Messages from committee members that are a little ahead of this node. */
 export class EarlyMessages {
   private readonly bySender = new Map<Address, ConsensusMessage[]>();
-  private senders = new Set<Address>();
+  senders: ReadonlySet<Address> = new Set();
   private capacity = 0;
 
   /** Only members of this epoch's committees and the next's are given room. */

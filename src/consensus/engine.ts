@@ -12,7 +12,7 @@ import type { NodeKeys } from './epoch/node-keys.js';
 import type { Head } from './execution-feed.js';
 import { Journal } from './journal.js';
 import type { LatticeBlock } from './lattice/block.js';
-import type { ConsensusMessage, MessageOf } from './messages.js';
+import type { ConsensusMessage, Message, MessageOf, Request } from './messages.js';
 import { Outbox, type Effects } from './outbox.js';
 import type { Delivery } from './seal/delivery.js';
 import type { FullDelivery, SealedDelivery } from './seal/seal.js';
@@ -65,6 +65,16 @@ export class Engine {
   /** What peers must hear now and then, so that they can send what this node has missed. */
   status(): MessageOf<'status'> {
     return { type: 'status', head: this.head.number, needs: this.session.arrivals.needs() };
+  }
+
+  /** Of this epoch or the next. */
+  isOnCommittee(node: Address): boolean {
+    return this.early.senders.has(node);
+  }
+
+  answer(request: Request): Message[] {
+    if (request.type === 'wantBodies') return this.context.bodies.answer(request);
+    return this.session.arrivals.answer(request.needs);
   }
 
   receive(from: Address, message: ConsensusMessage): Verdict {
@@ -125,15 +135,8 @@ export class Engine {
         return this.unlessCurrent(message.epoch) ?? session.sealer.onShare(from, message);
       case 'sealed':
         return this.adoptSealed(message.sealed);
-      case 'wantBodies':
-        context.bodies.onRequest(from, message);
-        return 'ignore';
       case 'bodies':
         context.bodies.onBodies(message);
-        return 'ignore';
-      case 'status':
-        if (message.needs.epoch === session.epoch.number)
-          session.arrivals.supply(from, message.needs);
         return 'ignore';
     }
   }

@@ -35,6 +35,12 @@ export interface SlotRecord {
   readonly decided: Decided | undefined;
 }
 
+/**
+ * Slots are kept for so many blocks after they are executed. The others may not have those blocks
+ * yet, and may need the votes of a node whose chain was deleted in order to make them.
+ */
+export const LINGER_BLOCKS = 8;
+
 const FLOOR = 'floor';
 const heldCodec = c.struct<Held>({ proposal: proposalCodec, bodies: bodiesCodec });
 const decidedCodec = c.struct<Decided>({ block: blockCodec, proof: proofCodec });
@@ -54,6 +60,8 @@ export class Journal {
   private readonly slots = new Map<string, { slot: Slot; values: Map<string, Uint8Array> }>();
   /** Changes that no message depends on. They ride with the next write, and cost no disk sync. */
   private readonly deferred = new Map<string, Uint8Array | undefined>();
+
+  private readonly executed: { frontier: Frontier; head: number }[] = [];
 
   constructor(
     stored: Iterable<readonly [string, Uint8Array]>,
@@ -82,6 +90,11 @@ export class Journal {
     };
   }
 
+  heldIn(epoch: number): Held[] {
+    const slots = [...this.slots.values()].filter(({ slot }) => slot.epoch === epoch);
+    return slots.flatMap(({ slot }) => this.read(slot).held);
+  }
+
   keepProposal(slot: Slot, proposal: Proposal): void {
     this.write(slot, 'proposal', c.encode(proposalCodec, proposal));
   }
@@ -100,8 +113,15 @@ export class Journal {
     this.defer(decided.block, 'decided', c.encode(decidedCodec, decided));
   }
 
-  /** Drops the slots that the stored chain holds as of block `head`. */
-  forget(frontier: Frontier, head: number): void {
+  /** The stored chain holds the slots behind this frontier as of block `head`. */
+  noteExecuted(frontier: Frontier, head: number): void {
+    this.executed.push({ frontier, head });
+    for (const old of this.executed.splice(0, this.executed.length - LINGER_BLOCKS)) {
+      this.forget(old.frontier, old.head);
+    }
+  }
+
+  private forget(frontier: Frontier, head: number): void {
     for (const [prefix, { slot, values }] of this.slots) {
       if (!isBehind(slot, frontier)) continue;
       for (const name of values.keys()) this.deferred.set(`${prefix}/${name}`, undefined);

@@ -3,7 +3,8 @@
 /** The highest version whose rules this release knows. */
 export const PROTOCOL_VERSION = 1;
 
-export const MAX_CHAINS = 1024;
+/** With more, each chain's room for one largest transaction would make a delivery too large to send. */
+export const MAX_CHAINS = 128;
 export const MAX_COMMITTEE_SIZE = 1024;
 export const MAX_NODES = 10_000;
 
@@ -14,14 +15,13 @@ export const MAX_BLOCK_BYTES = 512 * 1024;
 
 /** The blocks of one delivery share these, so that a delivery fits in one message. */
 const DELIVERY_TRANSACTIONS = 64 * 1024;
-const DELIVERY_BYTES = 16 * 1024 * 1024;
+const DELIVERY_BYTES = MAX_CHAINS * MAX_TRANSACTION_BYTES;
 
 /** The most that a lattice block may hold. */
 export function blockRoom(chains: number): { count: number; bytes: number } {
-  const bytes = Math.max(MAX_TRANSACTION_BYTES, Math.floor(DELIVERY_BYTES / chains));
   return {
     count: Math.min(MAX_BLOCK_TRANSACTIONS, Math.floor(DELIVERY_TRANSACTIONS / chains)),
-    bytes: Math.min(MAX_BLOCK_BYTES, bytes),
+    bytes: Math.min(MAX_BLOCK_BYTES, Math.floor(DELIVERY_BYTES / chains)),
   };
 }
 

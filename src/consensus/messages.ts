@@ -27,13 +27,17 @@ export type ConsensusMessage =
   | { type: 'decided'; block: LatticeBlock; proof: Proof }
   | { type: 'sealShare'; epoch: number; number: number; share: Uint8Array }
   | { type: 'sealed'; sealed: SealedDelivery }
+  | { type: 'bodies'; block: Hash; bodies: readonly Uint8Array[] };
+
+/** Any peer may ask these, and they change nothing. */
+export type Request =
   | { type: 'wantBodies'; block: Hash; transactions: readonly Hash[] }
-  | { type: 'bodies'; block: Hash; bodies: readonly Uint8Array[] }
   // `head` is the sender's last executed block; `needs` the first block it lacks on each chain.
   | { type: 'status'; head: number; needs: Frontier };
 
 export type Message =
   | ConsensusMessage
+  | Request
   // `serial` makes a repeat differ from the original, which gossip would otherwise drop.
   | { type: 'transactions'; serial: number; bodies: readonly Uint8Array[] }
   | { type: 'wantDeliveries'; from: number }
@@ -76,6 +80,10 @@ export function encodePayload(encodedMessages: readonly Uint8Array[]): Uint8Arra
   return c.encode(payloadCodec, encodedMessages);
 }
 
-export function decodePayload(payload: Uint8Array): Message[] {
-  return c.decode(payloadCodec, payload).map((encoded) => c.decode(messageCodec, encoded));
+export function splitPayload(payload: Uint8Array): readonly Uint8Array[] {
+  return c.decode(payloadCodec, payload);
+}
+
+export function decodeMessage(encoded: Uint8Array): Message {
+  return c.decode(messageCodec, encoded);
 }

@@ -42,7 +42,7 @@ export class Notary {
     const height = message.slot.height + (message.type === 'notarizationShare' ? 1 : 0);
     if (height > this.height) return 'early';
     if (message.type === 'proposal' && height >= this.height - GRACE_HEIGHTS) {
-      if (message.proposal.proposer === member) this.context.attendance.heard(from);
+      if (message.proposal.proposer === member) this.context.attendance.heard(from, this.chain);
     }
     if (height < this.lattice.nextHeight(this.chain)) return 'ignore';
 
@@ -63,11 +63,8 @@ export class Notary {
     const tip = lattice.tip(chain);
     this.notarizer = tip && new Notarizer(context, lattice.epoch, seat, tip);
 
-    const kept = context.journal.read({ epoch: lattice.epoch.number, chain, height: this.height });
-    for (const { proposal, bodies } of kept.held) {
-      if (proposal.offer) context.bodies.hold(lattice.epoch, proposal.offer.block, bodies);
-    }
-    this.decided = kept.decided;
+    const slot = { epoch: lattice.epoch.number, chain, height: this.height };
+    this.decided = context.journal.read(slot).decided;
     this.contest = lattice.isClosed(chain)
       ? undefined
       : new Contest(context, lattice, this.conditions, chain, seat.index);
@@ -85,7 +82,9 @@ export class Notary {
     const mayPropose = pacer.isDue(this.chain) && (notarizer?.isDone ?? true);
     if (mayPropose && !contest.hasProposed) contest.propose();
     this.decided = contest.step();
-    if (this.decided) for (const node of contest.absentees()) this.context.attendance.absent(node);
+    for (const node of this.decided ? contest.absentees() : []) {
+      this.context.attendance.absent(node, this.chain);
+    }
     return this.decided;
   }
 }

@@ -61,6 +61,9 @@ export class Session implements Conditions {
       return index < 0 ? undefined : { index, keyShare: recoverShare(committee, keys) };
     });
 
+    for (const { proposal, bodies } of context.journal.heldIn(epoch.number)) {
+      if (proposal.offer) context.bodies.hold(epoch, proposal.offer.block, bodies);
+    }
     const lattice = (this.lattice = new Lattice(epoch));
     for (const block of recent.flatMap(({ blocks }) => blocks)) {
       lattice.add({ block, proof: undefined, enteredAtMs: -Infinity });
@@ -102,7 +105,7 @@ export class Session implements Conditions {
     this.feed.executed(head);
     const frontier = { epoch: this.epoch.number, heights: this.feed.position.heights };
     this.lattice.forget(frontier.heights);
-    journal.forget(frontier, head.number);
+    journal.noteExecuted(frontier, head.number);
     bodies.forget(frontier);
   }
 

@@ -28,7 +28,7 @@ export function readStatus({
   const { number, hash, timestampMs } = store.head();
   const { epoch, next, startMs } = replica.engine.head.ledger;
   const { epochMs, chains } = epoch.config;
-  const bestKnownNumber = Math.max(number, replica.sync.bestKnownNumber);
+  const bestKnownNumber = Math.max(number, replica.sync.sources.medianHead);
   return {
     address,
     chainId: store.chainId,

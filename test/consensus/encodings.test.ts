@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { proposalValue } from '../../src/consensus/agreement/proposal.js';
 import { Journal } from '../../src/consensus/journal.js';
 import { createBlock } from '../../src/consensus/lattice/block.js';
-import { decodePayload, encodeMessage, encodePayload } from '../../src/consensus/messages.js';
+import { messagesIn, payloadOf } from '../support/payloads.js';
 import { Outbox } from '../../src/consensus/outbox.js';
 import { sealMessage } from '../../src/consensus/seal/seal.js';
 import { KIND, statementBytes } from '../../src/consensus/statement.js';
@@ -64,7 +64,7 @@ function signed() {
 function voteLog() {
   const outbox = new Outbox();
   const journal = new Journal([['0/0/0/rounds', bytes(1, 0)]], outbox);
-  journal.forget({ epoch: 1, heights: [] }, 70);
+  for (let head = 70; head < 80; head++) journal.noteExecuted({ epoch: 1, heights: [] }, head);
   journal.keepDecided({ block, proof: { type: 'commits', certificate } });
   journal.keepProposal(slot, proposal);
   journal.keepHeld(slot, block.hash, { proposal, bodies });
@@ -77,8 +77,8 @@ function voteLog() {
 describe('frozen consensus encodings', () => {
   for (const message of MESSAGES) {
     it(`keeps the ${message.type} message`, () => {
-      assert.equal(toHex(encodePayload([encodeMessage(message)])), frozen.wire[message.type]);
-      assert.deepEqual(decodePayload(fromHex(frozen.wire[message.type])), [message]);
+      assert.equal(toHex(payloadOf([message])), frozen.wire[message.type]);
+      assert.deepEqual(messagesIn(fromHex(frozen.wire[message.type])), [message]);
     });
   }
 

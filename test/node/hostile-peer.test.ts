@@ -1,12 +1,15 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { decodePayload, encodeMessage, encodePayload } from '../../src/consensus/messages.js';
+import { encodeMessage, encodePayload } from '../../src/consensus/messages.js';
+import { messagesIn, payloadOf } from '../support/payloads.js';
+import { fullDeliveryCodec } from '../../src/consensus/seal/seal.js';
+import { encode } from '../../src/encoding/codec.js';
 import { decodeTree, encodeTree } from '../../src/encoding/rlp-tree.js';
 import { corrupt } from '../sim/byzantine/index.js';
-import { silence } from '../sim/byzantine/silence.js';
 import { World } from '../sim/world.js';
 
 const MESSAGE_TYPES = 14;
+const STRANGER = `0x${'ee'.repeat(20)}`;
 
 const smallNumber = fc
   .nat(5)
@@ -42,7 +45,7 @@ describe('a hostile peer', () => {
     const latest = new Map();
     const onSend = world.onSend.bind(world);
     world.onSend = (from, to, payload) => {
-      for (const message of decodePayload(payload)) latest.set(message.type, message);
+      for (const message of messagesIn(payload)) latest.set(message.type, message);
       return onSend(from, to, payload);
     };
     corrupt(world, notary, 'twoProposals');
@@ -52,11 +55,7 @@ describe('a hostile peer', () => {
       pick: fc.nat(),
       path: fc.array(fc.nat(), { maxLength: 7, size: 'max' }),
       change: replacement,
-      from: fc.constantFrom(
-        notary.endpoint.address,
-        notary.endpoint.address,
-        `0x${'ee'.repeat(20)}`,
-      ),
+      from: fc.constantFrom(notary.endpoint.address, notary.endpoint.address, STRANGER),
       topic: fc.constantFrom(undefined, undefined, undefined, 'progress', 'transactions'),
     });
     const verdicts = new Set();
@@ -79,7 +78,7 @@ describe('a hostile peer', () => {
     const check = (bytes) => {
       for (const payload of [bytes, encodePayload([bytes])]) {
         try {
-          assert.deepEqual(encodePayload(decodePayload(payload).map(encodeMessage)), payload);
+          assert.deepEqual(payloadOf(messagesIn(payload)), payload);
         } catch (error) {
           assert.equal(error.name, 'DecodeError');
         }
@@ -88,18 +87,19 @@ describe('a hostile peer', () => {
     fc.assert(fc.property(fc.uint8Array({ maxLength: 40 }), check), { seed: 1, numRuns: 2000 });
   });
 
-  it('is answered only so often', async () => {
-    const world = new World().start();
-    const [victim, peer] = world.nodes;
-    let replies = 0;
-    peer.behaviour = silence;
-    peer.endpoint.listener.onPayload = (_, payload) => {
-      replies += decodePayload(payload).filter(({ type }) => type === 'deliveries').length;
-    };
-    const request = encodePayload([encodeMessage({ type: 'wantDeliveries', from: 1 })]);
-    for (let count = 0; count < 1000; count++)
-      victim.endpoint.listener.onPayload(peer.endpoint.address, request);
-    await world.run(100);
-    assert.equal(replies, 20);
+  it('cannot hold back epochs by answering sync with a delivery from the far future', async () => {
+    const world = new World({ nodes: 1, config: { epochMs: 1000 }, maxExecutionMs: 20 }).start();
+    const { listener } = world.nodes[0].endpoint;
+    assert(await world.run(10_000, () => world.hasReached(1)));
+    const { full } = world.nodes[0].chain.blocks[1];
+    const lie = (changes) =>
+      encode(fullDeliveryCodec, { ...full, delivery: { ...full.delivery, ...changes } });
+    const status = { type: 'status', head: 1e9, needs: { epoch: 0, heights: [] } };
+    while (world.checks.epochs.length < 3) {
+      const deliveries = [lie({ epoch: 1e9, number: world.nodes[0].chain.number + 1 })];
+      listener.onPayload(STRANGER, payloadOf([status, { type: 'deliveries', deliveries }]));
+      await world.run(2);
+      assert(world.scheduler.nowMs < 15_000, 'epochs advance');
+    }
   });
 });

@@ -1,13 +1,13 @@
 import assert from 'node:assert/strict';
 import { setImmediate } from 'node:timers/promises';
-import { decodePayload } from '../../src/consensus/messages.js';
+import { messagesIn } from '../support/payloads.js';
 import { Postbox } from '../../src/node/replica/postbox.js';
 
 function setUp() {
   const seen = { sent: [], syncs: [], faults: [] };
   const write = (writes) =>
     new Promise((resolve, reject) => seen.syncs.push({ writes, resolve, reject }));
-  const send = (_, payload) => seen.sent.push(decodePayload(payload).map(({ from }) => from));
+  const send = (_, payload) => seen.sent.push(messagesIn(payload).map(({ from }) => from));
   const postbox = new Postbox('0xa', { write }, { peers: () => ['0xb'], send }, (e) =>
     seen.faults.push(e),
   );

@@ -4,7 +4,8 @@ import { crsSetOf, notarySetOf, type Epoch } from '../../src/consensus/epoch/epo
 import type { LatticeBlock } from '../../src/consensus/lattice/block.js';
 import { MAX_CLOCK_LEAD_MS } from '../../src/consensus/limits.js';
 import { chainOf } from '../../src/consensus/mempool.js';
-import { decodePayload, type Message } from '../../src/consensus/messages.js';
+import { type Message } from '../../src/consensus/messages.js';
+import { messagesIn } from '../support/payloads.js';
 import { quorum } from '../../src/consensus/quorum.js';
 import { sealMessage, type FullDelivery } from '../../src/consensus/seal/seal.js';
 import { verifyShare } from '../../src/crypto/threshold.js';
@@ -62,7 +63,7 @@ export class Checks {
 
   onRejection(from: SimulatedNode, to: SimulatedNode, payload: Uint8Array): void {
     if (from.behaviour || to.behaviour) return;
-    const types = decodePayload(payload).map(({ type }) => type);
+    const types = messagesIn(payload).map(({ type }) => type);
     this.failure ??= new Error(`an honest node's payload was rejected: ${types.join(', ')}`);
   }
 

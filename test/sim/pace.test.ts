@@ -7,10 +7,10 @@ import { World } from './world.js';
 const DELAY_MS = 20;
 
 /** Only the network takes time, and always the same. */
-async function quietWorld(prepare = (world: World) => world) {
+async function quietWorld() {
   const weather = { minDelayMs: DELAY_MS, maxDelayMs: DELAY_MS };
   const world = new World({ config: { chains: 4 }, weather, maxSyncMs: 0, maxExecutionMs: 0 });
-  prepare(world.start());
+  world.start();
   const isSettled = () => world.nodes[0].chain.ledger.next !== undefined;
   assert(await world.run(60_000, isSettled), 'the next epoch is prepared');
   await world.run(300);
@@ -22,6 +22,19 @@ async function delaysToReceipt(world: World): Promise<number> {
   const hash = world.submit(world.nodes[0]);
   assert(await world.run(10_000, () => world.nodes[0].chain.isExecuted(hash)));
   return (world.scheduler.nowMs - sentAtMs) / DELAY_MS;
+}
+
+async function assertWaitsTwice(world: World): Promise<void> {
+  const delays = [];
+  while (delays.length < 3) {
+    delays.push(await delaysToReceipt(world));
+    await world.run(300);
+  }
+  assert.deepEqual(
+    delays.map((count) => count * DELAY_MS > 500),
+    [true, true, false],
+  );
+  assert.equal(delays[2], 5);
 }
 
 describe('pace, on the virtual clock', () => {
@@ -36,9 +49,14 @@ describe('pace, on the virtual clock', () => {
   it('stops waiting for a notary that is down', async () => {
     const world = await quietWorld();
     world.nodes[3].crash();
-    assert((await delaysToReceipt(world)) > 500 / DELAY_MS);
-    await world.run(300);
-    assert.equal(await delaysToReceipt(world), 5);
+    await assertWaitsTwice(world);
+  });
+
+  it('stops waiting for a notary that proposes on only some chains', async () => {
+    const world = await quietWorld();
+    const isWithheld = ({ type, slot }) => type === 'proposal' && slot.chain === 1;
+    world.nodes[3].behaviour = (message) => (isWithheld(message) ? [] : [message]);
+    await assertWaitsTwice(world);
   });
 
   it('does not spin for a transaction behind a nonce gap', async () => {

@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { LINGER_BLOCKS } from '../../src/consensus/journal.js';
 import { World } from './world.js';
 
 describe('recovery, on the virtual clock', () => {
@@ -32,8 +33,8 @@ describe('recovery, on the virtual clock', () => {
 
   it('keeps the vote log small', async () => {
     const world = new World({ nodes: 1 }).start();
-    assert(await world.run(60_000, () => world.hasReached(20)));
-    assert(world.nodes[0].disk.stored.length <= 2 * 2 * 4 + 1);
+    assert(await world.run(60_000, () => world.hasReached(40)));
+    assert(world.nodes[0].disk.stored.length <= (LINGER_BLOCKS + 2) * 2 * 4);
   });
 
   it('changes the number of chains between epochs, with nodes outside some committees', async () => {

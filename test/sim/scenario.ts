@@ -47,12 +47,12 @@ export async function runScenario(seed: number, shape?: Partial<Setup>): Promise
   });
   const stormMs = random.between(1000, 6000);
   const at = (action: () => void) => world.scheduler.after(random.between(0, stormMs), action);
-  const byzantine = corruptSome(world, random);
+  corruptSome(world, random);
   for (const node of world.nodes)
     node.skewMs = random.pick([0, 0, 1, 3]) * random.between(-500, 500);
   for (let count = random.integer(0, 3); count > 0; count--) at(() => partition(world, random));
   for (let count = random.integer(0, 3); count > 0; count--) at(() => crashSome(world, random));
-  if (byzantine === 0 && world.setup.nodes >= 4 && random.chance(0.3)) {
+  if (world.setup.nodes >= 4 && random.chance(0.3)) {
     at(() => random.pick(world.nodes).deleteChain());
   }
   for (let count = random.integer(1, 8); count > 0; count--) {
@@ -70,12 +70,11 @@ export async function runScenario(seed: number, shape?: Partial<Setup>): Promise
   return world;
 }
 
-function corruptSome(world: World, random: Random): number {
+function corruptSome(world: World, random: Random): void {
   const { nodes, config } = world.setup;
   const tolerated = maxFaulty(Math.min(nodes, config.notarySetSize ?? nodes));
   const victims = random.sample(world.nodes.slice(0, nodes), random.chance(0.7) ? tolerated : 0);
   for (const node of victims) corrupt(world, node, random.pick(Object.keys(BEHAVIOURS)));
-  return victims.length;
 }
 
 /** Two sides, for a while. Some cuts hold in one direction only. */

@@ -3,7 +3,7 @@ import type { Config, Epoch } from '../../src/consensus/epoch/epoch.js';
 import { genesisLedger } from '../../src/consensus/epoch/ledger.js';
 import { nodeKeysOf, type NodeKeys } from '../../src/consensus/epoch/node-keys.js';
 import type { Snapshot } from '../../src/consensus/epoch/registry.js';
-import { decodePayload, encodeMessage, encodePayload } from '../../src/consensus/messages.js';
+import { messagesIn, payloadOf } from '../support/payloads.js';
 import { keccak256, keccakHex } from '../../src/crypto/hash.js';
 import type { Address, Hash } from '../../src/encoding/hex.js';
 import { MemoryRegistry } from '../support/memory-registry.js';
@@ -142,7 +142,7 @@ export class World implements Tap {
 
   onSend(from, to, payload: Uint8Array): Uint8Array[] {
     const node = this.nodes[from.id];
-    const honest = decodePayload(payload);
+    const honest = messagesIn(payload);
     this.checks.onMessages(node, honest);
     if (!node.behaviour) return [payload];
     const scene = { world: this, node, toOdd: to.id % 2 === 1 };
@@ -151,7 +151,7 @@ export class World implements Tap {
       .filter(({ type }) => type !== 'wantProposal')
       .flatMap((message) => node.behaviour(message, scene));
     this.checks.onMessages(node, messages);
-    return messages.length > 0 ? [encodePayload(messages.map(encodeMessage))] : [];
+    return messages.length > 0 ? [payloadOf(messages)] : [];
   }
 
   onVerdict(from, to, payload: Uint8Array, verdict): void {

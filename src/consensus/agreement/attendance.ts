@@ -1,28 +1,35 @@
 import type { Address } from '../../encoding/hex.js';
 import type { NodeIdentity } from '../epoch/epoch.js';
 
-/** A notary that missed this many agreements in a row is not waited for. */
-const PATIENCE = 3;
+/** A notary that missed this many heights in a row is not waited for. */
+const PATIENCE = 2;
 
-/** Who has been silent of late, so that a notary that is down does not cost 2λ at every height. */
+/** Who has been silent of late on which chain, so that it does not cost 2λ at every height. */
 export class Attendance {
-  private readonly missed = new Map<Address, number>();
+  private readonly missed = new Map<Address, number[]>();
 
-  isExpected(node: Address): boolean {
-    return (this.missed.get(node) ?? 0) < PATIENCE;
+  isExpected(node: Address, chain: number): boolean {
+    return (this.missed.get(node)?.[chain] ?? 0) < PATIENCE;
   }
 
   /** A late proposal counts too, or a slow notary would never be waited for again. */
-  heard(node: Address): void {
-    this.missed.delete(node);
+  heard(node: Address, chain: number): void {
+    this.countsOf(node)[chain] = 0;
   }
 
-  absent(node: Address): void {
-    this.missed.set(node, (this.missed.get(node) ?? 0) + 1);
+  absent(node: Address, chain: number): void {
+    const counts = this.countsOf(node);
+    counts[chain] = (counts[chain] ?? 0) + 1;
   }
 
   keepOnly(nodes: readonly NodeIdentity[]): void {
     const kept = new Set(nodes.map(({ address }) => address));
     for (const node of this.missed.keys()) if (!kept.has(node)) this.missed.delete(node);
+  }
+
+  private countsOf(node: Address): number[] {
+    const counts = this.missed.get(node) ?? [];
+    this.missed.set(node, counts);
+    return counts;
   }
 }

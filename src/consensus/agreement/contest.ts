@@ -31,6 +31,7 @@ export class Contest implements AgreementHost {
   private readonly election: Election;
   private readonly agreement: Agreement;
   private readonly resending: Interval;
+  private readonly doubleVoters = new Set<number>();
 
   constructor(
     private readonly context: Context,
@@ -50,10 +51,9 @@ export class Contest implements AgreementHost {
     this.resending = new Interval(this.clock, 2 * this.lambdaMs);
 
     const { proposal, held, rounds } = context.journal.read(this.slot);
-    for (const kept of [proposal, ...held.map((each) => each.proposal)]) {
-      if (kept && this.isNews(kept)) this.election.add(kept);
-    }
     this.agreement = new Agreement(this, rounds);
+    if (proposal) this.election.add(proposal);
+    for (const kept of held) if (kept.proposal.proposer !== self) this.election.add(kept.proposal);
   }
 
   get hasProposed(): boolean {
@@ -114,7 +114,9 @@ export class Contest implements AgreementHost {
   }
 
   settledLeader(): Hash | undefined {
-    if (this.absentees().some((node) => this.context.attendance.isExpected(node))) return undefined;
+    const { attendance } = this.context;
+    if (this.absentees().some((node) => attendance.isExpected(node, this.slot.chain)))
+      return undefined;
     const best = this.election.contenders().next().value;
     if (!best) return this.empty.hash;
     return this.isReady(best) ? best.hash : undefined;
@@ -164,12 +166,15 @@ export class Contest implements AgreementHost {
     const { tally } = this.agreement;
     const earlier = tally.get(vote.phase, vote.round, vote.voter);
     if (!tally.covers(vote.round)) return 'ignore';
-    if (earlier?.value === vote.value) {
+    if (earlier && (earlier.value === vote.value || this.doubleVoters.has(vote.voter))) {
       this.fetchIfUnknown(from, vote.value);
       return 'ignore';
     }
     if (!this.signatures.verifyVote(vote)) return 'reject';
-    if (earlier) this.accuse(earlier, vote);
+    if (earlier) {
+      this.doubleVoters.add(vote.voter);
+      this.accuse(earlier, vote);
+    }
     this.agreement.addVote(vote);
     this.fetchIfUnknown(from, vote.value);
     return 'accept';

@@ -1,7 +1,7 @@
-import type { Address } from '../../encoding/hex.js';
 import { Signatures } from '../agreement/signatures.js';
 import type { Context } from '../context.js';
 import type { Decided } from '../journal.js';
+import type { Message } from '../messages.js';
 import type { Frontier } from '../slot.js';
 import type { Verdict } from '../verdict.js';
 import { notarizationOf, type Lattice } from './lattice.js';
@@ -58,17 +58,19 @@ export class Arrivals {
     return { epoch: lattice.epoch.number, heights };
   }
 
-  /** Sends a peer what it needs, but for blocks so fresh that it is likely deciding them itself. */
-  supply(peer: Address, { heights }: Frontier): void {
+  /** What a peer needs, but for blocks so fresh that it is likely deciding them itself. */
+  answer({ epoch, heights }: Frontier): Message[] {
     const { lattice, context } = this;
+    if (epoch !== lattice.epoch.number) return [];
     const settledMs = context.clock.steadyMs - lattice.epoch.config.lambdaMs;
+    const messages: Message[] = [];
     heights.slice(0, lattice.chains.length).forEach((first, chain) => {
       for (let height = first; height < first + REACH_HEIGHTS; height++) {
         const entry = lattice.get(chain, height);
         if (!entry || entry.enteredAtMs > settledMs) return;
-        const { block, proof } = entry;
-        if (proof) context.outbox.send(peer, { type: 'decided', block, proof });
+        if (entry.proof) messages.push({ type: 'decided', block: entry.block, proof: entry.proof });
       }
     });
+    return messages;
   }
 }

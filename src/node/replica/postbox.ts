@@ -3,12 +3,18 @@ import type { Envelope, Route, Write } from '../../consensus/outbox.js';
 import { quorum } from '../../consensus/quorum.js';
 import type { Address } from '../../encoding/hex.js';
 import { MAX_GOSSIP_BYTES, type Topic, type Transport } from '../../network/transport.js';
+import { bundles } from './bundles.js';
 import type { VoteLog } from './ports.js';
 
 /** Beyond this, messages that wait for a slow disk are dropped. Consensus sends them again. */
-const MAX_WAITING_MESSAGES = 50_000;
+const MAX_WAITING_BYTES = 64 * 1024 * 1024;
 /** Messages for one peer share a payload up to this size. */
 const BUNDLE_BYTES = 1024 * 1024;
+
+interface Letter {
+  readonly route: Route;
+  readonly encoded: Uint8Array;
+}
 
 /**
  * The one way out of a node, and so the one place that enforces persist-then-send: a message leaves
@@ -17,7 +23,8 @@ const BUNDLE_BYTES = 1024 * 1024;
  */
 export class Postbox {
   private writes: Write[] = [];
-  private envelopes: Envelope[] = [];
+  private letters: Letter[] = [];
+  private waitingBytes = 0;
   private syncing = false;
   private closed = false;
   private turn = 0;
@@ -29,12 +36,19 @@ export class Postbox {
     private readonly onFault: (error: unknown) => void,
   ) {}
 
-  post(envelopes: readonly Envelope[], writes: readonly Write[] = []): void {
-    this.writes = this.writes.concat(writes);
-    if (this.envelopes.length < MAX_WAITING_MESSAGES) {
-      this.envelopes = this.envelopes.concat(envelopes);
+  /** Gives the size of the messages. */
+  post(envelopes: readonly Envelope[], writes: readonly Write[] = []): number {
+    const bytesBefore = this.waitingBytes;
+    for (const { route, message } of envelopes) {
+      if (this.waitingBytes > MAX_WAITING_BYTES) break;
+      const encoded = encodeMessage(message);
+      this.letters.push({ route, encoded });
+      this.waitingBytes += encoded.length;
     }
+    const bytes = this.waitingBytes - bytesBefore;
+    this.writes = this.writes.concat(writes);
     if (!this.syncing) this.empty().catch(this.onFault);
+    return bytes;
   }
 
   close(): void {
@@ -44,29 +58,30 @@ export class Postbox {
   /** After a failed write `syncing` stays set, so nothing is ever sent again. */
   private async empty(): Promise<void> {
     this.syncing = true;
-    while (!this.closed && this.writes.length + this.envelopes.length > 0) {
-      const { writes, envelopes } = this;
+    while (!this.closed && this.writes.length + this.letters.length > 0) {
+      const { writes, letters } = this;
       this.writes = [];
-      this.envelopes = [];
+      this.letters = [];
+      this.waitingBytes = 0;
       if (writes.length > 0) await this.voteLog.write(writes);
-      this.dispatch(envelopes);
+      this.dispatch(letters);
     }
     this.syncing = false;
   }
 
-  private dispatch(envelopes: readonly Envelope[]): void {
+  private dispatch(letters: readonly Letter[]): void {
     if (this.closed) return;
     const connected = new Set(this.transport.peers());
     if (connected.size === 0) return;
     const byPeer = new Map<Address, Uint8Array[]>([...connected].map((peer) => [peer, []]));
-    for (const { route, message } of envelopes) {
-      const encoded = encodeMessage(message);
+    for (const { route, encoded } of letters) {
       const target = this.resolve(route, connected);
       if (typeof target === 'string') this.publish(target, encodePayload([encoded]));
       else for (const peer of target) byPeer.get(peer)?.push(encoded);
     }
     for (const [peer, messages] of byPeer) {
-      for (const bundle of bundles(messages)) this.transport.send(peer, encodePayload(bundle));
+      for (const bundle of bundles(messages, MAX_PAYLOAD_MESSAGES, BUNDLE_BYTES))
+        this.transport.send(peer, encodePayload(bundle));
     }
   }
 
@@ -97,23 +112,4 @@ export class Postbox {
   private publish(topic: Topic, payload: Uint8Array): void {
     if (payload.length <= MAX_GOSSIP_BYTES) this.transport.publish(topic, payload);
   }
-}
-
-/** Splits items, in order, into runs of limited count and size. One that is too large runs alone. */
-export function* bundles(
-  items: Iterable<Uint8Array>,
-  maxCount = MAX_PAYLOAD_MESSAGES,
-  maxBytes = BUNDLE_BYTES,
-): Generator<Uint8Array[], undefined> {
-  let bundle: Uint8Array[] = [];
-  let bytes = 0;
-  for (const item of items) {
-    if (bundle.length === maxCount || (bundle.length > 0 && bytes + item.length > maxBytes)) {
-      yield bundle;
-      [bundle, bytes] = [[], 0];
-    }
-    bundle.push(item);
-    bytes += item.length;
-  }
-  if (bundle.length > 0) yield bundle;
 }

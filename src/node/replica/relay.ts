@@ -6,8 +6,8 @@ import { isSystemMessage } from '../../consensus/mempool.js';
 import type { MessageOf } from '../../consensus/messages.js';
 import type { Evidence } from '../../consensus/statement.js';
 import type { Verdict } from '../../consensus/verdict.js';
+import { bundles } from './bundles.js';
 import type { UserPool } from './ports.js';
-import { bundles } from './postbox.js';
 
 /** A peer checks one message's signatures in one go, so this bounds how long a vote can wait. */
 const BATCH = { count: 256, bytes: 512 * 1024 };
@@ -26,13 +26,14 @@ export class Relay {
 
   onTransactions({ bodies }: MessageOf<'transactions'>): Verdict {
     if (bodies.length > BATCH.count) return 'reject';
-    let verdict: Verdict = 'ignore';
+    let accepted = 0;
     for (const raw of bodies) {
-      const own = isSystemMessage(raw) ? this.system.add(raw) : this.users.addGossip(raw);
-      if (own === 'reject') return own;
-      if (own === 'accept') verdict = own;
+      const verdict = isSystemMessage(raw) ? this.system.add(raw) : this.users.addGossip(raw);
+      if (verdict === 'reject') return verdict;
+      if (verdict === 'accept') accepted++;
     }
-    return verdict;
+    // Or one good transaction would carry any amount of junk through gossip.
+    return accepted > 0 && 2 * accepted >= bodies.length ? 'accept' : 'ignore';
   }
 
   /** A transaction that a user has put into the pool. */

@@ -5,31 +5,30 @@ import type { NodeKeys } from '../../consensus/epoch/node-keys.js';
 import { Participant } from '../../consensus/epoch/participant.js';
 import { SystemPool } from '../../consensus/epoch/system-pool.js';
 import { SEAL_LAG } from '../../consensus/limits.js';
-import { decodePayload, type Message } from '../../consensus/messages.js';
+import type { Message } from '../../consensus/messages.js';
 import { deliveryTransactions } from '../../consensus/seal/delivery.js';
 import type { FullDelivery } from '../../consensus/seal/seal.js';
 import type { Verdict } from '../../consensus/verdict.js';
-import { DecodeError } from '../../encoding/codec.js';
 import type { Address, Hash } from '../../encoding/hex.js';
 import type { Outcome } from '../../execution/outcome.js';
-import type { Topic, Transport } from '../../network/transport.js';
-import { Allowance } from './allowance.js';
+import { MAX_GOSSIP_BYTES, type Transport } from '../../network/transport.js';
+import { Inbox } from './inbox.js';
 import { meetNeighbours } from './neighbours.js';
 import type { ExecutedChain, Timers, UserPool, VoteLog } from './ports.js';
 import { Postbox } from './postbox.js';
 import { Relay } from './relay.js';
 import { resume, type StoredHead } from './resume.js';
 import { Sync } from './sync.js';
+import { REPLY_BYTES_PER_MS, Throttle } from './throttle.js';
 
 const HEARTBEAT_MS = 500;
 /** Transactions that still wait are sent again at every so many heartbeats. */
 const REPEAT_BEATS = 2;
 
-/** Gossip does not say who wrote a message, so it carries only those that prove themselves. */
-const GOSSIPED: Record<Topic, readonly Message['type'][]> = {
-  transactions: ['transactions'],
-  progress: ['decided', 'sealed'],
-};
+/** A node with more than this to execute is catching up, and what it owes is long out of date. */
+const CATCHING_UP_BLOCKS = 32;
+/** Only a reply to sync has reason to be larger. */
+const MAX_UNASKED_BYTES = MAX_GOSSIP_BYTES;
 
 export interface ReplicaOptions {
   readonly genesisHash: Hash;
@@ -54,7 +53,7 @@ export class Replica {
   private readonly systemPool: SystemPool;
   private readonly relay: Relay;
   private readonly postbox: Postbox;
-  private readonly allowance = new Allowance();
+  private readonly throttle = new Throttle((peer) => this.engine.isOnCommittee(peer));
   private wake: { readonly atMs: number; readonly cancel: () => void } | undefined;
   private nextBeatMs = 0;
   private beats = 0;
@@ -72,10 +71,18 @@ export class Replica {
   }
 
   start(): void {
-    const { transport, keys, stored } = this.options;
+    const { transport, timers, keys, stored } = this.options;
+    const inbox = new Inbox(timers, this.throttle, (from, message) => {
+      this.wakeSoon();
+      return this.guarded(() => this.onMessage(from, message)) ?? 'ignore';
+    });
     transport.listen({
       onConnect: (peer) => this.guarded(() => this.send(peer, this.engine.status())),
-      onPayload: (...received) => this.guarded(() => this.onPayload(...received)) ?? 'ignore',
+      onPayload: (from, payload, topic) => {
+        const isAsked = this.sync.sources.get(from)?.owes !== undefined;
+        if (payload.length > MAX_UNASKED_BYTES && !isAsked) return 'ignore';
+        return inbox.receive(from, payload, topic);
+      },
     });
     meetNeighbours(transport, keys.identity.address, stored.ledger);
     this.relay.performDuties(stored.ledger);
@@ -94,42 +101,28 @@ export class Replica {
     this.wakeSoon();
   }
 
-  private onPayload(from: Address, payload: Uint8Array, topic: Topic | undefined): Verdict {
-    let messages: Message[];
-    try {
-      messages = decodePayload(payload);
-    } catch (error) {
-      if (error instanceof DecodeError) return 'reject';
-      throw error;
-    }
-    const [first] = messages;
-    if (topic && !(messages.length === 1 && first && GOSSIPED[topic].includes(first.type))) {
-      return 'reject';
-    }
-    this.wakeSoon();
-    let verdict: Verdict = 'ignore';
-    for (const message of messages) {
-      verdict = this.onMessage(from, message);
-      if (verdict === 'reject') break;
-    }
-    return verdict;
-  }
-
   private onMessage(from: Address, message: Message): Verdict {
-    if (!this.allowance.admits(from, message, this.options.timers.now().steadyMs)) return 'ignore';
     switch (message.type) {
       case 'transactions':
         return this.relay.onTransactions(message);
-      case 'wantDeliveries':
-        return this.sync.onRequest(from, message);
       case 'deliveries':
         return this.sync.onReply(from, message);
+      case 'wantDeliveries':
+        return this.reply(from, [this.sync.answer(message)]);
+      case 'wantBodies':
+        return this.reply(from, this.engine.answer(message));
       case 'status':
-        this.sync.onStatus(from, message);
-        return this.engine.receive(from, message);
+        this.sync.sources.noteHead(from, message.head, this.options.timers.now().steadyMs);
+        return this.reply(from, this.engine.answer(message));
       default:
         return this.engine.receive(from, message);
     }
+  }
+
+  private reply(peer: Address, messages: readonly Message[]): Verdict {
+    const spentMs = this.send(peer, ...messages) / REPLY_BYTES_PER_MS;
+    this.throttle.charge(peer, spentMs, this.options.timers.now().steadyMs);
+    return 'ignore';
   }
 
   private onOutcome(outcome: Outcome): void {
@@ -144,7 +137,7 @@ export class Replica {
     if (ledger.epoch !== before.ledger.epoch || ledger.next !== before.ledger.next) {
       meetNeighbours(transport, keys.identity.address, ledger);
     }
-    if (!this.sync.isCatchingUp) this.relay.performDuties(ledger);
+    if (this.engine.handedNumber - number <= CATCHING_UP_BLOCKS) this.relay.performDuties(ledger);
     onBlock(outcome, ledger);
     this.wakeSoon();
   }
@@ -170,7 +163,7 @@ export class Replica {
     const peers = this.options.transport.peers();
     const message = this.engine.status();
     this.postbox.post(peers.map((peer) => ({ route: { type: 'peer', peer }, message })));
-    this.sync.keepOnly(peers);
+    this.sync.sources.keepOnly(peers);
     if (++this.beats % REPEAT_BEATS === 0) this.relay.repeat();
     this.nextBeatMs = nowMs + HEARTBEAT_MS;
   }
@@ -184,8 +177,10 @@ export class Replica {
     );
   }
 
-  private send(peer: Address, message: Message): void {
-    this.postbox.post([{ route: { type: 'peer', peer }, message }]);
+  private send(peer: Address, ...messages: Message[]): number {
+    return this.postbox.post(
+      messages.map((message) => ({ route: { type: 'peer', peer }, message })),
+    );
   }
 
   private wakeSoon(): void {
