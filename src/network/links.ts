@@ -1,12 +1,15 @@
 import type { Connection, PeerId, Stream } from '@libp2p/interface';
 import type { Address } from '../encoding/hex.js';
+import { RecentMap } from '../encoding/recent-map.js';
 import { Channel } from './channel.js';
 import type { Host } from './create-host.js';
 import type { TransportLog } from './options.js';
 import { addressOfPeer } from './peer-address.js';
+import { MAX_REMEMBERED_PEERS } from './reputation.js';
 
 /** How long a connection has to open its streams, and a visitor to find other peers through us. */
-export const GRACE_MS = 15_000;
+const GRACE_MS = 15_000;
+const EVICTION_MS = 60_000;
 const WARNING_INTERVAL_MS = 60_000;
 
 export interface LinkListener {
@@ -26,6 +29,7 @@ interface Link {
  */
 export class Links {
   readonly #links = new Map<Address, Link>();
+  readonly #evictedAtMs = new RecentMap<string, number>(MAX_REMEMBERED_PEERS);
   #lastWarningMs = -Infinity;
 
   constructor(
@@ -38,7 +42,6 @@ export class Links {
   async start(): Promise<void> {
     const { host } = this;
     host.addEventListener('connection:open', ({ detail }) => void this.#open(detail));
-    host.addEventListener('connection:close', ({ detail }) => this.hangUp(detail.remotePeer));
     await host.handle(this.protocol, (stream, connection) => this.#adopt(stream, connection), {
       maxInboundStreams: 1,
     });
@@ -79,8 +82,15 @@ export class Links {
       const isWhole =
         streams.some(({ protocol }) => protocol === this.protocol) &&
         streams.some((s) => s.direction === 'outbound' && gossip.protocols.includes(s.protocol));
-      if (!isWhole || (!isWanted(id) && ++strangers > maxStrangers)) this.hangUp(id);
+      const isSurplus = isWhole && !isWanted(id) && ++strangers > maxStrangers;
+      if (isSurplus) this.#evictedAtMs.set(String(id), performance.now());
+      if (isSurplus || !isWhole) this.hangUp(id);
     }
+  }
+
+  /** Without this it would be back at once: both sides redial, and so does the DHT. */
+  wasEvicted(id: PeerId): boolean {
+    return performance.now() - (this.#evictedAtMs.get(String(id)) ?? -Infinity) < EVICTION_MS;
   }
 
   async #open(connection: Connection): Promise<void> {
@@ -90,7 +100,7 @@ export class Links {
       this.#adopt(await connection.newStream(this.protocol, { signal }), connection);
     } catch (error) {
       if ((error as Error).name === 'UnsupportedProtocolError') this.#warnOfForeigner(connection);
-      this.hangUp(connection.remotePeer);
+      connection.abort(error as Error);
     }
   }
 
@@ -100,10 +110,11 @@ export class Links {
     this.log.warn({ peer: String(remoteAddr) }, 'peer is on another network; compare genesis.json');
   }
 
-  #adopt(stream: Stream, { remotePeer: id }: Connection): void {
+  #adopt(stream: Stream, connection: Connection): void {
+    const id = connection.remotePeer;
     const peer = addressOfPeer(id);
     if (peer === undefined || stream.status !== 'open') {
-      this.hangUp(id);
+      connection.abort(new Error('the stream closed as it opened'));
       return;
     }
     stream.addEventListener('close', () => this.hangUp(id));

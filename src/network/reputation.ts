@@ -1,4 +1,5 @@
 import type { Address } from '../encoding/hex.js';
+import { RecentMap } from '../encoding/recent-map.js';
 
 /** A rejected payload costs 1. An honest peer sends none, so the slack is only for version skew. */
 export const BAN_PENALTY = 5;
@@ -14,19 +15,13 @@ interface Standing {
 
 /** What peers have sent that no honest node would. */
 export class Reputation {
-  readonly #standings = new Map<Address, Standing>();
+  readonly #standings = new RecentMap<Address, Standing>(MAX_REMEMBERED_PEERS);
 
   constructor(private readonly nowMs: () => number = () => performance.now()) {}
 
   penalize(peer: Address, cost: number): void {
     const penalty = this.#penaltyOf(peer) + cost;
-    // Deleting first keeps the map in the order of the last offence.
-    this.#standings.delete(peer);
     this.#standings.set(peer, { penalty, sinceMs: this.nowMs() });
-    for (const oldest of this.#standings.keys()) {
-      if (this.#standings.size <= MAX_REMEMBERED_PEERS) break;
-      this.#standings.delete(oldest);
-    }
   }
 
   isBanned(peer: Address): boolean {

@@ -74,9 +74,12 @@ class Libp2pTransport implements RunningTransport {
     const peer = addressOfPeer(id);
     if (!this.#listener || peer === undefined || this.#reputation.isBanned(peer)) return false;
     if (this.#dialer.isWanted(id)) return true;
+    if (this.#links.wasEvicted(id)) return false;
     // A full node still takes visitors for a while, so that it can serve as a way in.
     const strangers = this.host.getPeers().filter((other) => !this.#dialer.isWanted(other));
-    return strangers.length < 2 * this.options.settings.maxPeers;
+    return (
+      strangers.filter((other) => !other.equals(id)).length < 2 * this.options.settings.maxPeers
+    );
   }
 
   listen(listener: TransportListener): void {

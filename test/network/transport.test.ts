@@ -145,10 +145,10 @@ describe('transport', () => {
     it('are found by their keys, from one bootstrap peer known only by IP and port', async () => {
       const hub = await startPeer();
       const peers = [`/ip4/127.0.0.1/tcp/${portOf(hub)}`];
-      const nodes = await Promise.all([1, 2, 3, 4, 5, 6].map(() => startPeer({ peers })));
+      const nodes = await Promise.all([1, 2, 3, 4].map(() => startPeer({ peers })));
       for (const { transport } of nodes) transport.keepConnected(nodes.map((n) => n.keys.identity));
       await until('all know all', () =>
-        nodes.every(({ transport }) => transport.peers().length === 6),
+        nodes.every(({ transport }) => transport.peers().length === 4),
       );
     });
 

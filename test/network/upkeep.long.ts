@@ -1,4 +1,6 @@
 import assert from 'node:assert/strict';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { newNodeKeys } from '../../src/config/key-file.js';
 import { until } from '../support/wait.js';
 import { closePeers, connected, knows, startPeer } from './transports.js';
 
@@ -15,13 +17,16 @@ describe('a node with all the peers it wants', function () {
       await connected(hub, visitors.at(-1));
     }
     const [older, newer] = visitors;
-    const member = await startPeer({ peers });
-    hub.transport.keepConnected([member.keys.identity]);
+    const keys = newNodeKeys();
+    hub.transport.keepConnected([keys.identity]);
+    const member = await startPeer({ keys, peers });
     await connected(hub, member);
 
     const connects = (peer) => hub.connects.filter((address) => address === peer.address).length;
-    await until('the newer visitor is dropped twice', () => connects(newer) > 2, 100_000);
-    assert.deepEqual([connects(older), connects(member)], [1, 1]);
+    await until('the newer visitor is dropped', () => !knows(hub, newer));
+    // Several of its attempts to come back.
+    await sleep(3000);
+    assert.deepEqual([older, newer, member].map(connects), [1, 1, 1]);
     assert(knows(hub, older) && knows(hub, member) && knows(older, newer));
   });
 });
