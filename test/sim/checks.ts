@@ -21,10 +21,9 @@ export class Checks {
   /** The one compaction chain, as the first honest node to execute each block saw it. */
   readonly chain: { hash: Hash; full: FullDelivery; atMs: number }[] = [];
   readonly latticeBlocks = new Map<Hash, LatticeBlock>();
-  /** When, and in which round, each block had all but one of the commits that decide it. */
-  readonly decisions = new Map<Hash, { sequence: number; round: number }>();
-  onReceipt: (node: SimulatedNode, transaction: Hash) => void = () => {};
 
+  /** When each block had all but one of the commits that decide it. */
+  private readonly decidedAt = new Map<Hash, number>();
   private readonly signed = new Map<string, Hash>();
   private readonly committers = new Map<string, Set<number>>();
   private readonly firstShares = new Map<number, { sequence; signer: Address; share }>();
@@ -44,7 +43,7 @@ export class Checks {
     this.guard(() => messages.forEach((message) => this.observe(node, message)));
   }
 
-  onBlock(node: SimulatedNode, { number, hash, executed }: Outcome): void {
+  onBlock(node: SimulatedNode, { number, hash }: Outcome): void {
     if (node.behaviour) return;
     const { epoch } = node.chain.ledger;
     this.epochs[epoch.number] ??= epoch;
@@ -54,7 +53,6 @@ export class Checks {
       this.chain[number] ??= { hash, full, atMs: this.world.scheduler.nowMs };
       assert.equal(hash, this.chain[number].hash, `fork at block ${number}`);
     });
-    for (const transaction of executed) this.onReceipt(node, transaction);
   }
 
   onFault(node: SimulatedNode, error: unknown): void {
@@ -65,6 +63,16 @@ export class Checks {
     if (from.behaviour || to.behaviour) return;
     const types = messagesIn(payload).map(({ type }) => type);
     this.failure ??= new Error(`an honest node's payload was rejected: ${types.join(', ')}`);
+  }
+
+  /** The first round in which a quorum's commits for a block were sent. */
+  roundOf(hash: Hash): number {
+    const { epoch, chain } = this.latticeBlocks.get(hash);
+    const needed = quorum(notarySetOf(this.epochs[epoch], chain).members.length);
+    const rounds = Array.from({ length: 100 }, (_, round) =>
+      this.committers.get(`${hash} ${round}`),
+    );
+    return rounds.findIndex((voters) => voters?.size >= needed);
   }
 
   private observe(node: SimulatedNode, message: Message): void {
@@ -99,9 +107,8 @@ export class Checks {
     const voters = this.committers.get(`${value} ${round}`) ?? new Set();
     this.committers.set(`${value} ${round}`, voters.add(voter));
     const needed = quorum(notarySetOf(this.epochs[epoch], chain).members.length) - 1;
-    if (voters.size >= needed && !this.decisions.has(value)) {
-      this.decisions.set(value, { sequence: this.sequence, round });
-    }
+    if (voters.size >= needed && !this.decidedAt.has(value))
+      this.decidedAt.set(value, this.sequence);
   }
 
   private inspect(full: FullDelivery): void {
@@ -138,7 +145,7 @@ export class Checks {
     const first = this.firstShares.get(delivery.number);
     if (!first || members.length < 4) return;
     for (const { hash } of delivery.blocks) {
-      const isDecided = this.decisions.get(hash)?.sequence < first.sequence;
+      const isDecided = this.decidedAt.get(hash) < first.sequence;
       assert(isDecided, `a share of seal ${delivery.number} left before its order was fixed`);
     }
     const key = verificationKeys[members.findIndex(({ address }) => address === first.signer)];

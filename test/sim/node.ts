@@ -62,6 +62,7 @@ export class SimulatedNode {
       onBlock: (outcome) => world.checks.onBlock(this, outcome),
       onFault: (error) => world.checks.onFault(this, error),
     });
+    if (!world.setup.performsDuties) replica.relay.performDuties = () => {};
     this.running = { replica, pool };
     replica.start();
   }

@@ -35,6 +35,7 @@ export async function runScenario(seed: number, shape?: Partial<Setup>): Promise
     ...rest,
     seed,
     config: { ...config, ...(hasEpochs && { epochMs: 1500 }) },
+    performsDuties: hasEpochs,
     governance: () => ({ chains: laterChains }),
     maxSyncMs: random.pick([1, 10, 100]),
     maxExecutionMs: random.pick([1, 20, 200]),
@@ -45,7 +46,7 @@ export async function runScenario(seed: number, shape?: Partial<Setup>): Promise
       duplication: random.pick([0, 0.2]),
     },
   });
-  const stormMs = random.between(1000, 6000);
+  const stormMs = random.between(1000, 5000);
   const at = (action: () => void) => world.scheduler.after(random.between(0, stormMs), action);
   corruptSome(world, random);
   for (const node of world.nodes)

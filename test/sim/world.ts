@@ -41,6 +41,8 @@ const DEFAULTS = {
   weather: { minDelayMs: 5, maxDelayMs: 20 } as Weather,
   maxSyncMs: 2,
   maxExecutionMs: 5,
+  /** Without the roll call and key generation, the first epoch never ends. */
+  performsDuties: true,
 };
 
 export type Setup = typeof DEFAULTS;

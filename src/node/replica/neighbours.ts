@@ -3,7 +3,7 @@ import type { Ledger } from '../../consensus/epoch/ledger.js';
 import type { Address } from '../../encoding/hex.js';
 import type { Transport } from '../../network/transport.js';
 
-/** Every node keeps this many members of the CRS set near, to hear of seals at first hand. */
+/** In a small network, a node keeps this many of the CRS set near, to hear of seals at first hand. */
 const SEAL_SOURCES = 4;
 
 export function isMember({ members }: Committee, node: Address): boolean {
@@ -18,7 +18,9 @@ export function meetNeighbours(transport: Transport, self: Address, { epoch, nex
 
   const sealers = crsSetOf(epoch).members;
   const first = Number(BigInt(self) % BigInt(sealers.length));
-  const sources = [...sealers.slice(first), ...sealers.slice(0, first)].slice(0, SEAL_SOURCES);
+  // In a large one that would swamp them, and gossip must do.
+  const count = epoch.nodes.length <= SEAL_SOURCES * sealers.length ? SEAL_SOURCES : 0;
+  const sources = [...sealers.slice(first), ...sealers.slice(0, first)].slice(0, count);
   const near = new Map<Address, NodeIdentity>();
   for (const node of [...own.flatMap(({ members }) => members), ...sources]) {
     if (node.address !== self) near.set(node.address, node);

@@ -8,6 +8,7 @@ import { falseTimes } from './false-times.js';
 import { invalidBlock } from './invalid-block.js';
 import { lateAcks } from './late-acks.js';
 import { silence } from './silence.js';
+import { staggeredProposals } from './staggered-proposals.js';
 import { twins } from './twins.js';
 import { twoProposals } from './two-proposals.js';
 import { withheldBlock } from './withheld-block.js';
@@ -22,6 +23,7 @@ export const BEHAVIOURS = {
   invalidBlock,
   lateAcks,
   silence,
+  staggeredProposals,
   twins,
   twoProposals,
   withheldBlock,

@@ -1,0 +1,44 @@
+/** `npm run bench:scale [-- chains nodes rounds]`. With both of the first two, it redraws the plot. */
+import { writeFileSync } from 'node:fs';
+import { measureChains, measureNodes, measureRounds } from './experiments.js';
+import { plot } from './plot.js';
+
+const CHAINS = [1, 2, 4, 8, 16, 32];
+const NODES = [16, 64, 250, 1000];
+const ATTACKS = ['twoProposals', 'staggeredProposals'];
+
+const named = process.argv.slice(2);
+
+async function table<T, R>(name: string, cases: T[], measure: (each: T) => Promise<R>) {
+  if (named.length > 0 && !named.includes(name)) return undefined;
+  const rows: R[] = [];
+  for (const each of cases) rows.push(await measure(each));
+  console.table(rows);
+  return (column: keyof R) => rows.map((row) => row[column] as number);
+}
+
+const byChains = await table('chains', CHAINS, measureChains);
+const byNodes = await table('nodes', NODES, measureNodes);
+const attacked = [4, 7, 10].flatMap((nodes) => ATTACKS.map((attack) => ({ nodes, attack })));
+await table('rounds', attacked, ({ nodes, attack }) => measureRounds(nodes, attack, 100));
+
+if (byChains && byNodes) {
+  const chains = { xLabel: 'chains', xs: CHAINS };
+  const nodes = { xLabel: 'nodes', xs: NODES };
+  const load = (mean, most) => ({ 'mean node': byNodes(mean), 'busiest node': byNodes(most) });
+  const svg = plot([
+    {
+      ...chains,
+      title: 'Transactions ordered a second',
+      series: { simulated: byChains('perSecond') },
+    },
+    { ...chains, title: 'Submission to receipt, ms', series: { simulated: byChains('latencyMs') } },
+    {
+      ...nodes,
+      title: 'Messages sent for each block',
+      series: load('meanMessages', 'mostMessages'),
+    },
+    { ...nodes, title: 'kB sent for each block', series: load('meanKilobytes', 'mostKilobytes') },
+  ]);
+  writeFileSync(new URL('../../docs/scale.svg', import.meta.url), svg);
+}
