@@ -31,17 +31,15 @@ export async function startRpcNode(options: TestChainOptions = {}) {
   const journal = await Journal.open(join(scratchFolder(), 'pool'), pool, onFault);
   const listeners: (() => void)[] = [];
   const status = { synced: true, bestKnownNumber: 0, peers: 3 };
-  const server = await startRpcServer(
-    {
-      store,
-      pool,
-      submit: (raw) => journal.submit(raw),
-      onBlock: (listener) => listeners.push(listener),
-      nodeInfo: () => ({ address: TEST_VALIDATOR.identity.address, multiaddrs: ['/memory/1'] }),
-      status: () => status,
-    },
-    { port: 0, onFault },
-  );
+  const backend = {
+    store,
+    pool,
+    submit: (raw) => journal.submit(raw),
+    onBlock: (listener) => listeners.push(listener),
+    nodeInfo: () => ({ address: TEST_VALIDATOR.identity.address, multiaddrs: ['/memory/1'] }),
+    status: () => status,
+  };
+  const server = await startRpcServer(backend, { port: 0, onFault });
 
   /** Makes a block of these transactions, or of all that the pool has ready. */
   async function mine(bodies?: Uint8Array[], delivery = {}) {
@@ -80,6 +78,7 @@ export async function startRpcNode(options: TestChainOptions = {}) {
 
   return {
     ...server,
+    backend,
     chain,
     store,
     pool,

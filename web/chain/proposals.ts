@@ -1,0 +1,80 @@
+import type { Config } from '../../src/consensus/epoch/epoch.js';
+import { at } from '../../src/encoding/at.js';
+import type { Address } from '../../src/encoding/hex.js';
+import { governanceAbi } from '../../src/system/abis.js';
+import { GOVERNANCE_ADDRESS } from '../../src/system/addresses.js';
+import { configOf, PARAMETERS, type Parameter } from '../../src/system/parameters.js';
+import { MULTICALL, node } from './node.js';
+import { readValidatorsOf } from './validators.js';
+
+export const GOVERNANCE = { address: GOVERNANCE_ADDRESS, abi: governanceAbi } as const;
+
+/** Any node may open any number of proposals. */
+const MAX_PROPOSALS = 50;
+
+export interface Proposal {
+  readonly id: bigint;
+  readonly deadlineMs: number;
+  readonly votes: number;
+  readonly votesNeeded: number;
+  readonly changes: readonly { readonly name: Parameter; readonly value: bigint }[];
+  /** The configuration if it passed now. */
+  readonly outcome: Config;
+  /** The account's nodes that have a vote on it. */
+  readonly voters: readonly { readonly node: Address; readonly hasVoted: boolean }[];
+}
+
+export interface Governance {
+  readonly config: Config;
+  readonly count: number;
+  /** The latest, newest first. */
+  readonly proposals: readonly Proposal[];
+}
+
+export async function readGovernance(account: Address | undefined): Promise<Governance> {
+  const [values, count, own] = await Promise.all([
+    node.readContract({ ...GOVERNANCE, functionName: 'config' }),
+    node.readContract({ ...GOVERNANCE, functionName: 'proposalCount' }),
+    account ? readValidatorsOf(account) : [],
+  ]);
+  const length = Math.min(Number(count), MAX_PROPOSALS);
+  const ids = Array.from({ length }, (_, index) => count - BigInt(index));
+  const records = await node.multicall({
+    ...MULTICALL,
+    contracts: ids.map(
+      (id) => ({ ...GOVERNANCE, functionName: 'getProposal', args: [id] }) as const,
+    ),
+  });
+  const proposals = records.map(async (record, index): Promise<Proposal> => {
+    const id = at(ids, index);
+    const { epoch, deadline, votes, votesNeeded, changes } = record;
+    const eligible = own.filter((each) => each.status === 'active' && each.sinceEpoch <= epoch);
+    const changed = (slot: number) => changes.find(({ parameter }) => parameter === slot)?.value;
+    return {
+      id,
+      deadlineMs: Number(deadline) * 1000,
+      votes,
+      votesNeeded,
+      changes: changes.map(({ parameter, value }) => ({ name: at(PARAMETERS, parameter), value })),
+      outcome: configOf(values.map((value, slot) => changed(slot) ?? value)),
+      voters: await readVotes(id, eligible),
+    };
+  });
+  return {
+    config: configOf(values),
+    count: Number(count),
+    proposals: await Promise.all(proposals),
+  };
+}
+
+async function readVotes(
+  id: bigint,
+  validators: readonly { address: Address }[],
+): Promise<Proposal['voters']> {
+  if (validators.length === 0) return [];
+  const contracts = validators.map(
+    ({ address }) => ({ ...GOVERNANCE, functionName: 'hasVoted', args: [id, address] }) as const,
+  );
+  const votes = await node.multicall({ ...MULTICALL, contracts });
+  return votes.map((hasVoted, index) => ({ node: at(validators, index).address, hasVoted }));
+}

@@ -1,0 +1,125 @@
+import type { VNode } from 'preact';
+import { useRef, useState } from 'preact/hooks';
+import { getAddress, size } from 'viem';
+import type { Address, Hex } from '../../src/encoding/hex.js';
+import { searchActivity, type Activity } from '../chain/activity.js';
+import { KNOWN_CONTRACTS } from '../chain/decode.js';
+import { node } from '../chain/node.js';
+import { readValidators, readValidatorsOf } from '../chain/validators.js';
+import { Card, PageTitle, Stat } from '../components/layout.js';
+import { Empty, Loaded, NotFound } from '../components/states.js';
+import { TransactionTable, ValidatorTable } from '../components/tables.js';
+import { AddressLink, Code, Copyable } from '../components/values.js';
+import { describeError } from '../lib/describe-error.js';
+import { dxn, exactDxn, grouped, plural } from '../lib/format.js';
+import { addressOf } from '../lib/typed.js';
+import { useLoad } from '../lib/use-load.js';
+
+const REFRESH_MS = 3000;
+/** EIP-7702: an account whose code is this and an address runs that address's code. */
+const DELEGATION = '0xef0100';
+
+export function AddressPage({ id }: { id: string }): VNode {
+  const address = addressOf(id);
+  if (address) return <Account address={address} />;
+  return <NotFound title="Not an address">An address is 0x and 40 hexadecimal digits.</NotFound>;
+}
+
+async function readAccount(address: Address) {
+  const [balance, nonce, code, itself, owned] = await Promise.all([
+    node.getBalance({ address }),
+    node.getTransactionCount({ address }),
+    node.getCode({ address }),
+    readValidators([address]),
+    readValidatorsOf(address),
+  ]);
+  const validators = [...itself.filter(({ status }) => status !== 'unknown'), ...owned];
+  return { balance, nonce, code, validators };
+}
+
+function Account({ address }: { address: Address }): VNode {
+  const loading = useLoad(
+    () => readAccount(address),
+    [],
+    () => REFRESH_MS,
+  );
+  const isContract = loading.value?.code?.startsWith(DELEGATION) === false;
+  const title = KNOWN_CONTRACTS.get(address)?.name ?? (isContract ? 'Contract' : 'Address');
+  return (
+    <>
+      <PageTitle title={title}>
+        <Copyable text={getAddress(address)} />
+      </PageTitle>
+      <Loaded from={loading}>
+        {({ balance, nonce, code, validators }) => (
+          <>
+            <div class="stats">
+              <Stat name="Balance" value={dxn(balance)}>
+                {dxn(balance) !== exactDxn(balance) && <p>{exactDxn(balance)}</p>}
+              </Stat>
+              <Stat name="Nonce" value={grouped(nonce)} />
+            </div>
+            {validators.length > 0 && (
+              <Card title="Validators">
+                <ValidatorTable rows={validators} />
+              </Card>
+            )}
+            <History address={address} />
+            {code && <CodeCard code={code} />}
+          </>
+        )}
+      </Loaded>
+    </>
+  );
+}
+
+function CodeCard({ code }: { code: Hex }): VNode {
+  return (
+    <Card title="Code" aside={<span class="muted">{plural(size(code), 'byte')}</span>}>
+      {code.startsWith(DELEGATION) ? (
+        <p>
+          Delegates to <AddressLink address={`0x${code.slice(DELEGATION.length)}`} whole />
+        </p>
+      ) : (
+        <Code text={code} />
+      )}
+    </Card>
+  );
+}
+
+function History({ address }: { address: Address }): VNode {
+  const [earlier, setEarlier] = useState<Activity>();
+  const head = useRef<number>(undefined);
+  const loading = useLoad(async (): Promise<Activity> => {
+    if (!earlier) head.current = Number(await node.getBlockNumber());
+    const found = await searchActivity(
+      address,
+      earlier ? earlier.firstBlock - 1 : (head.current ?? 0),
+    );
+    return { ...found, transactions: [...(earlier?.transactions ?? []), ...found.transactions] };
+  }, [earlier]);
+  return (
+    <Card title="Transactions">
+      <Loaded from={loading}>
+        {(activity) => (
+          <>
+            {activity.transactions.length > 0 ? (
+              <TransactionTable rows={activity.transactions} />
+            ) : (
+              <Empty>None from or to this address in the blocks searched.</Empty>
+            )}
+            <div class="foot">
+              <span class="muted">
+                Searched blocks {grouped(activity.firstBlock)} to {grouped(head.current ?? 0)}.{' '}
+                {loading.error !== undefined && describeError(loading.error)}
+              </span>
+              {activity.firstBlock > 1 && (
+                <button onClick={() => setEarlier({ ...activity })}>Search further back</button>
+              )}
+            </div>
+          </>
+        )}
+      </Loaded>
+    </Card>
+  );
+}

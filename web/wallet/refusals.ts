@@ -1,0 +1,75 @@
+/** Turns a system contract's custom error into a sentence that says what is needed. */
+import { BaseError, decodeErrorResult, isHex } from 'viem';
+import { at } from '../../src/encoding/at.js';
+import type { Hex } from '../../src/encoding/hex.js';
+import { UserError } from '../../src/encoding/user-error.js';
+import { governanceAbi, stakingAbi } from '../../src/system/abis.js';
+import { PARAMETERS } from '../../src/system/parameters.js';
+import { formatParameter, PARAMETER_LABELS } from '../chain/parameters.js';
+import { exactDxn, plural } from '../lib/format.js';
+
+const abi = [...stakingAbi, ...governanceAbi] as const;
+
+export function explainRefusal(cause: unknown): never {
+  const dataOf = (error: unknown): unknown => (error as { data?: unknown }).data;
+  const revert = cause instanceof BaseError && cause.walk((error) => isHex(dataOf(error)));
+  const sentence = revert && sentenceOf(dataOf(revert) as Hex);
+  throw sentence ? new UserError(sentence, { cause }) : cause;
+}
+
+function decode(data: Hex) {
+  try {
+    return decodeErrorResult({ abi, data });
+  } catch {
+    return undefined;
+  }
+}
+
+function sentenceOf(data: Hex): string | undefined {
+  const error = decode(data);
+  switch (error?.errorName) {
+    case 'NotOwner':
+      return `Only the node's owner, ${error.args[1]}, can do this.`;
+    case 'AlreadyRegistered':
+      return `This key is registered already, as node ${error.args[0]}.`;
+    case 'OwnerIsNode':
+      return "The owner's key must differ from the node's.";
+    case 'InvalidProof':
+      return "The registration's signatures do not hold. Copy it again from dexon init.";
+    case 'StakeTooSmall':
+      return `That makes a stake of ${exactDxn(error.args[0])}, under the minimum of ${exactDxn(error.args[1])}.`;
+    case 'InvalidAmount':
+      return `The node's stake is only ${exactDxn(error.args[0])}.`;
+    case 'NodeSetFull':
+      return `The node set is full at ${plural(error.args[0], 'node')}. Try again when one has left.`;
+    case 'TooFewNodes':
+      return `The network needs ${plural(error.args[0], 'node')}. Another must join before this one leaves.`;
+    case 'StillLocked':
+      return `The deposit is locked until epoch ${String(error.args[1])}. This is epoch ${String(error.args[0])}.`;
+    case 'NothingToWithdraw':
+      return 'Nothing is unstaked.';
+    case 'NothingToClaim':
+      return "There are no rewards yet. An epoch's are shared out when it ends.";
+    case 'NotJailed':
+      return 'The node is not in jail.';
+    case 'NodeSlashed':
+      return 'The node was slashed for signing twice, and its deposit is gone.';
+    case 'PaymentRefused':
+      return "The owner's account has code that refuses payments.";
+    case 'OutOfBounds': {
+      const [index, min, max] = error.args;
+      const name = at(PARAMETERS, index);
+      return `${PARAMETER_LABELS[name]} must now be from ${formatParameter(name, min)} to ${formatParameter(name, max)}.`;
+    }
+    case 'AlreadyApproved':
+      return 'The proposal has passed, and needs no more votes.';
+    case 'VotingEnded':
+      return 'Voting on the proposal has ended.';
+    case 'AlreadyVoted':
+      return 'This node has voted for the proposal already.';
+    case 'NotAVoter':
+      return `Only nodes that have been in the set since epoch ${String(error.args[1])} vote on this.`;
+    default:
+      return undefined;
+  }
+}
