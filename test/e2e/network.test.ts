@@ -10,7 +10,11 @@ const POP_DST = 'BLS_SIG_BLS12381G2_XMD:SHA-256_SSWU_RO_POP_';
 /** Deploys `PREVRANDAO PUSH0 PUSH0 LOG1`, which logs the block's randomness as a topic. */
 const LOG_RANDOMNESS = '0x63445f5fa15f526004601cf3';
 
-describe('four validators in their own processes', function () {
+/** `npm run test:groups` runs the same tests on another shape. */
+const chains = Number(process.env.DEXON_TEST_CHAINS ?? 4);
+const groups = Number(process.env.DEXON_TEST_GROUPS ?? 1);
+
+describe(`four validator processes, with ${chains} chains in ${groups} group(s)`, function () {
   this.timeout(180_000);
   const [alice, bob] = devnetAccounts().map(
     ({ privateKey }) => new Signer(getBytes(privateKey), 23737),
@@ -31,7 +35,7 @@ describe('four validators in their own processes', function () {
   }
 
   before(async () => {
-    devnet = await startTestDevnet();
+    devnet = await startTestDevnet({ chains, groups });
     url = devnet.validators[0].rpcUrl;
   });
   after(() => devnet?.stop());
@@ -54,8 +58,9 @@ describe('four validators in their own processes', function () {
       executed,
       sent.map(({ hash }) => hash),
     );
-    for (const hash of executed) assert.equal(packedOn.get(hash), Number(BigInt(hash) % 4n));
-    assert.equal(new Set(executed.map((hash) => packedOn.get(hash))).size, 4);
+    for (const hash of executed)
+      assert.equal(packedOn.get(hash), Number(BigInt(hash) % BigInt(chains)));
+    assert.equal(new Set(executed.map((hash) => packedOn.get(hash))).size, chains);
   });
 
   it('gives a contract the hash of a seal that verifies, as the header’s mixHash', async () => {
