@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { CLI_PATH } from '../../src/devnet/node-process.js';
+import { BIN_PATH } from '../../test/support/cli.js';
 import { blockNumber, freePorts, scratchFolder } from '../../test/support/devnet.js';
 import { initFollower } from '../../test/support/follower.js';
 import { cpuSeconds, median, residentMegabytes } from '../../test/support/processes.js';
@@ -146,7 +146,7 @@ function memory({ transactions, loadSeconds }) {
 /** Through the command itself, whose start-up and supervisor count too. */
 async function idle({ idleSeconds }) {
   const [datadir, port] = [scratchFolder(), await freePorts(4)];
-  const args = [CLI_PATH, 'devnet', '--datadir', datadir, '--port', String(port)];
+  const args = [BIN_PATH, 'devnet', '--datadir', datadir, '--port', String(port)];
   const startMs = performance.now();
   return withProcess(process.execPath, args, async (supervisor) => {
     await until('the first block', () => blockNumber(`http://127.0.0.1:${port}`));

@@ -3,7 +3,9 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
+import { BIN_PATH } from '../../test/support/cli.js';
 import { freePorts, rpc, startTestDevnet } from '../../test/support/devnet.js';
+import { foundryBinary } from '../../test/support/foundry.js';
 import { until } from '../../test/support/wait.js';
 
 const { resolve } = createRequire(import.meta.url);
@@ -29,10 +31,10 @@ async function withServer(command: string, args: string[], use) {
   });
 }
 
+/** Silent, as a log line for each transaction would slow it. */
 export function withAnvil(use) {
-  const arch = process.arch === 'x64' ? 'amd64' : process.arch;
-  const anvil = resolve(`@foundry-rs/anvil-${process.platform}-${arch}/bin/anvil`);
-  return withServer(anvil, ['--block-time', '0.1', '--balance', '1000000', '--silent'], use);
+  const args = ['--block-time', '0.1', '--balance', '1000000', '--silent'];
+  return withServer(foundryBinary('anvil'), args, use);
 }
 
 export function withHardhat(use) {
@@ -42,7 +44,7 @@ export function withHardhat(use) {
 }
 
 export async function withDevnet(options, use) {
-  const devnet = await startTestDevnet(options);
+  const devnet = await startTestDevnet({ program: BIN_PATH, ...options });
   try {
     return await use(devnet);
   } catch (error) {

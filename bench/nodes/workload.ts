@@ -1,14 +1,11 @@
 /** What every node is given: the same transactions, through JSON-RPC alone. */
 import { randomBytes } from 'node:crypto';
-import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { AbiCoder } from 'ethers';
 import { results } from '../../test/support/batch.js';
 import { median } from '../../test/support/processes.js';
 import { fundSenders, receiptsOf, sendAll } from '../../test/support/senders.js';
-
-const require = createRequire(import.meta.url);
+import { compileSolidity } from '../../test/support/solidity.js';
 
 const SENDERS = 100;
 const TRANSFER_SELECTOR = '0xa9059cbb';
@@ -19,18 +16,9 @@ const SOWN_PER_BLOCK = 400;
 const newAddress = () => `0x${randomBytes(20).toString('hex')}`;
 const word = (hex: string) => hex.slice(2).padStart(64, '0');
 
-let contracts;
-
 function bytecodeOf(name: string) {
-  const content = readFileSync(new URL('Workload.sol', import.meta.url), 'utf8');
-  const settings = {
-    optimizer: { enabled: true, runs: 200 },
-    outputSelection: { '*': { '*': ['evm.bytecode.object'] } },
-  };
-  const input = JSON.stringify({ language: 'Solidity', sources: { main: { content } }, settings });
-  const read = (path) => ({ contents: readFileSync(require.resolve(path), 'utf8') });
-  contracts ??= JSON.parse(require('solc').compile(input, { import: read })).contracts.main;
-  return `0x${contracts[name].evm.bytecode.object}`;
+  const settings = { optimizer: { enabled: true, runs: 200 } };
+  return compileSolidity(new URL('Workload.sol', import.meta.url), settings)[name].bytecode;
 }
 
 export class Workload {

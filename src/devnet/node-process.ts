@@ -10,6 +10,8 @@ export const CLI_PATH = fileURLToPath(new URL('../../dist/cli/main.js', import.m
 const STOP_TIMEOUT_MS = 15_000;
 
 export interface NodeProcessOptions {
+  /** The `dexon` script to run, if not this build's. */
+  readonly program?: string;
   /** These override the node's config.json. */
   readonly settings?: Partial<Settings>;
   readonly onLine?: (line: string) => void;
@@ -38,8 +40,8 @@ export class NodeProcess {
   /** Resolves once it serves RPC. It can start again after it has ended. */
   start(): Promise<void> {
     if (this.#child) return Promise.reject(new Error(`${this.datadir} is running already`));
-    const { settings = {}, onLine, onExit } = this.options;
-    const child = fork(CLI_PATH, ['node', '--datadir', this.datadir], {
+    const { program = CLI_PATH, settings = {}, onLine, onExit } = this.options;
+    const child = fork(program, ['node', '--datadir', this.datadir], {
       execArgv: [],
       env: environmentWith(settings),
       stdio: ['ignore', 'ignore', 'pipe', 'ipc'],

@@ -10,7 +10,7 @@ import { until } from './wait.js';
 
 const SENDERS = 10;
 const TICK_MS = 100;
-const CALL_TIMEOUT_MS = 3000;
+const CALL_TIMEOUT_MS = 10_000;
 /** Only a stall takes this long, however busy the machine. */
 const PATIENCE_MS = 120_000;
 /** While this many lack a receipt, no more are made. */
@@ -35,6 +35,8 @@ export class Load {
   /** For each block hash that a receipt has named: its number and those transactions. */
   private readonly served = new Map();
   private readonly faults: string[] = [];
+  /** Follows the rate at which they are found, so that polling is a small part of the load. */
+  private receiptsToAsk = 1;
   private isAdding = true;
   private isStopped = false;
   private readonly running;
@@ -106,7 +108,7 @@ export class Load {
     const unaccepted = all.filter(({ acceptedBy }) => acceptedBy === undefined);
     const calls = [
       ...unaccepted.map(({ hex }) => ['eth_sendRawTransaction', hex]),
-      ...all.slice(0, 100).map(({ hash }) => ['eth_getTransactionReceipt', hash]),
+      ...all.slice(0, this.receiptsToAsk).map(({ hash }) => ['eth_getTransactionReceipt', hash]),
     ];
     // The node may be starting, or may die in the middle.
     const answers = await batch(url, calls, CALL_TIMEOUT_MS).catch(() => []);
@@ -116,6 +118,7 @@ export class Load {
       if (result && index < unaccepted.length) unaccepted[index].acceptedBy = url;
       else if (result) this.noteReceipt(result);
     }
+    this.receiptsToAsk = Math.min(400, 5 + 4 * (all.length - this.outstanding.size));
   }
 
   private noteReceipt({ transactionHash, blockHash, blockNumber: tag }) {

@@ -13,11 +13,12 @@ export interface Artifact {
 }
 
 /** The contracts of one file, by name. It may import from packages, but not from beside it. */
-export function compileSolidity(file: URL): Record<string, Artifact> {
+export function compileSolidity(file: URL, settings = {}): Record<string, Artifact> {
   const input = JSON.stringify({
     language: 'Solidity',
     sources: { main: { content: readFileSync(file, 'utf8') } },
     settings: {
+      ...settings,
       evmVersion: 'prague',
       outputSelection: { '*': { '*': ['abi', 'evm.bytecode.object'] } },
     },

@@ -9,7 +9,7 @@ import { advance, groupOf, type Ordered, type Position, type Shape } from './pos
 import { medianTimesMs, neverDecreasing } from './timestamps.js';
 import { TotalOrder, type Layer } from './total-order.js';
 
-export { advance, groupOf, isFinished, positionCodec, startPosition } from './position.js';
+export { advance, groupOf, isFinished, startPosition } from './position.js';
 export type { Ordered, Position, Shape };
 
 interface Group {

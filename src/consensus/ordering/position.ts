@@ -1,6 +1,4 @@
 import { at } from '../../encoding/at.js';
-import * as c from '../../encoding/codec.js';
-import { MAX_CHAINS } from '../limits.js';
 import type { Delivery } from '../seal/delivery.js';
 
 export interface Shape {
@@ -24,14 +22,6 @@ export interface Position {
   /** The latest consensus timestamp. */
   readonly timeMs: number;
 }
-
-export const positionCodec = c.struct<Position>({
-  heights: c.list(c.uint, MAX_CHAINS),
-  timesMs: c.list(c.uint, MAX_CHAINS),
-  closed: c.list(c.bool, MAX_CHAINS),
-  flushing: c.list(c.bool, MAX_CHAINS),
-  timeMs: c.uint,
-});
 
 export function groupOf(chain: number, groups: number): number {
   return chain % groups;

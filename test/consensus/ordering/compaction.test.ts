@@ -4,10 +4,8 @@ import {
   advance,
   Compaction,
   isFinished,
-  positionCodec,
   startPosition,
 } from '../../../src/consensus/ordering/compaction.js';
-import { decode, encode } from '../../../src/encoding/codec.js';
 import { growLattice, shuffle, START_MS } from './lattices.js';
 import { plainCompaction, PlainOrder } from './plain-order.js';
 
@@ -93,12 +91,12 @@ describe('Compaction', () => {
     });
   });
 
-  it('resumes from the stored position after any delivery', () => {
+  it('resumes from the position after any delivery', () => {
     forEachLattice(3, (shape, blocks, seed) => {
       const all = compact(shape, blocks);
       let position = startPosition(shape, START_MS);
       for (const [index, ordered] of all.entries()) {
-        position = decode(positionCodec, encode(positionCodec, advance(position, ordered)));
+        position = advance(position, ordered);
         const rest = blocks.filter(({ chain, height }) => height >= position.heights[chain]);
         const resumed = compact(shape, shuffle(rest, seed + index), position);
         assert.deepEqual(resumed.map(brief), all.slice(index + 1).map(brief));
