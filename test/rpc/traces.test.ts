@@ -47,6 +47,7 @@ describe('tracing over RPC', () => {
     }
     assert.equal(traces[4].result.revertReason, 'no luck');
     assert.equal(traces[4].result.logs, undefined);
+    assert.equal(traces[4].result.gas, hex(3e6));
   });
 
   it('shows every kind of frame, and where the logs fall', async () => {

@@ -223,6 +223,26 @@ describe('the RPC transport', () => {
     assert.equal((await ask(call('echo', [1]))).result, 1);
   });
 
+  it('cuts off idle readers sooner when they leave too much unread together', async () => {
+    const count = (2 * limits.MAX_HELD_BYTES) / limits.MAX_UNREAD_BYTES;
+    const clients = await Promise.all(Array.from({ length: count }, () => connect()));
+    for (const client of clients) {
+      client.send(JSON.stringify(call('socket')));
+      await once(client, 'message');
+      client.pause();
+    }
+    const closed = new Promise((resolve) => sockets.at(-1).onClose(resolve));
+    const half = 'x'.repeat(limits.MAX_UNREAD_BYTES / 2);
+    for (const socket of [...sockets, ...sockets]) socket.send(half);
+    await closed;
+    for (const client of clients) client.terminate();
+  });
+
+  it('serves a POST that offers to upgrade to HTTP/2', async () => {
+    const offer = { connection: 'Upgrade, HTTP2-Settings', upgrade: 'h2c' };
+    assert.equal((await post(call('echo', [1]), offer)).json().result, 1);
+  });
+
   it('says in one line that its port is in use', async () => {
     const port = Number(new URL(server.url).port);
     await assert.rejects(start({ port }), {

@@ -91,6 +91,25 @@ describe('well-known contracts', () => {
     assert.equal(await provider.getCode(wallet), '0x');
   });
 
+  it('transactions go on while calls burn gas without end', async () => {
+    let isBurning = true;
+    async function burn() {
+      const endless = { data: '0x5b5f56' };
+      while (isBurning) await assert.rejects(call('eth_call', endless), /out of gas|timeout/);
+    }
+    const burning = Promise.all([burn(), burn()]);
+    const payment = await wallet.populateTransaction({ to: PAYEE, gasLimit: 21_000 });
+    try {
+      for (let sent = 0; sent < 10; sent++) {
+        const raw = await wallet.signTransaction({ ...payment, nonce: payment.nonce + sent });
+        assert.equal((await call('eth_sendRawTransactionSync', raw)).status, '0x1');
+      }
+    } finally {
+      isBurning = false;
+      await burning;
+    }
+  });
+
   it('a coin flip sent 200 times with the bare estimate never runs out of gas', async function () {
     this.timeout(300_000);
     const players = [newWallet(), newWallet()];

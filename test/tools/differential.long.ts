@@ -63,6 +63,14 @@ function frameOf({ type, from, to, value, gas, gasUsed, input, output, error, ca
   };
 }
 
+/**
+ * In this frame anvil departs from go-ethereum, which we follow: it leaves the intrinsic gas out of
+ * the limit, and keeps the logs of a failure. test/rpc/traces.test.ts pins ours.
+ */
+function outermost(frame) {
+  return { ...frame, gas: undefined, logs: frame.error ? [] : frame.logs };
+}
+
 async function observe(ask, raw, request) {
   const simulated = await ask('eth_call', request, 'latest').catch(({ code, data }) => ({
     revertData: code === 3 ? data : undefined,
@@ -73,7 +81,7 @@ async function observe(ask, raw, request) {
   return {
     ...{ simulated, status, gasUsed, logsBloom, contractAddress },
     logs: receipt.logs.map(({ address, topics, data }) => ({ address, topics, data })),
-    frames: frameOf(await ask('debug_traceTransaction', hash, CALL_TRACER)),
+    frames: frameOf(outermost(await ask('debug_traceTransaction', hash, CALL_TRACER))),
     steps: structLogs.map(
       ({ pc, op, gas, depth, stack }) => `${depth} ${pc} ${op} ${gas} ${stack}`,
     ),

@@ -5,7 +5,7 @@ import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { Contract, getCreate2Address, JsonRpcProvider, keccak256 } from 'ethers';
-import { encodeBytes32String, parseEther } from 'ethers';
+import { dataSlice, encodeBytes32String, parseEther } from 'ethers';
 import { STAKING_ADDRESS, stakingAbi } from '../../src/index.js';
 import { CREATE2_DEPLOYER_ADDRESS } from '../../src/system/addresses.js';
 import { scratchFolder } from '../support/devnet.js';
@@ -91,7 +91,9 @@ describe('the guide to tools', function () {
 
   it('deploys with a salt from a forge script', async () => {
     await run('forge script');
-    const codeHash = keccak256(readJson('out/Ticket.sol/Ticket.json').bytecode.object);
+    const { receipts } = readJson('broadcast/Deploy.s.sol/23737/run-latest.json');
+    const { data } = (await provider.getTransaction(receipts[0].transactionHash))!;
+    const codeHash = keccak256(dataSlice(data, 32));
     const salt = encodeBytes32String('first');
     assert.ok((await idOf(getCreate2Address(CREATE2_DEPLOYER_ADDRESS, salt, codeHash))) > 0n);
   });

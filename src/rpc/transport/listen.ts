@@ -5,7 +5,7 @@ import { UserError } from '../../encoding/user-error.js';
 import { IDLE_TIMEOUT_MS, MAX_CONNECTIONS, REQUEST_TIMEOUT_MS } from '../limits.js';
 import type { Dispatcher } from './dispatcher.js';
 import { createHttpApp, type HttpOptions } from './http.js';
-import { acceptWebSockets } from './websocket.js';
+import { acceptWebSockets, WebSocketAwareRequest } from './websocket.js';
 
 export interface ListenOptions extends HttpOptions {
   /** The address to listen on. Loopback by default. */
@@ -23,7 +23,11 @@ export interface Listener {
 export async function listen(dispatcher: Dispatcher, options: ListenOptions): Promise<Listener> {
   const { host = '127.0.0.1', port } = options;
   const server = createServer(
-    { requestTimeout: REQUEST_TIMEOUT_MS, keepAliveTimeout: IDLE_TIMEOUT_MS },
+    {
+      IncomingMessage: WebSocketAwareRequest,
+      requestTimeout: REQUEST_TIMEOUT_MS,
+      keepAliveTimeout: IDLE_TIMEOUT_MS,
+    },
     createHttpApp(dispatcher, options),
   );
   server.maxConnections = MAX_CONNECTIONS;

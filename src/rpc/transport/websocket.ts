@@ -1,9 +1,26 @@
-import type { Server } from 'node:http';
+import { IncomingMessage, type Server } from 'node:http';
 import { WebSocketServer, type WebSocket } from 'ws';
-import { MAX_REQUEST_BYTES, MAX_UNREAD_BYTES, PING_INTERVAL_MS } from '../limits.js';
+import { MAX_CONNECTIONS, MAX_HELD_BYTES, MAX_REQUEST_BYTES } from '../limits.js';
+import { MAX_UNREAD_BYTES, PING_INTERVAL_MS } from '../limits.js';
 import type { Socket } from '../method.js';
 import { isHostAllowed, isSocketOriginAllowed, type AccessOptions } from './access.js';
 import type { Dispatcher } from './dispatcher.js';
+
+/**
+ * Node hands every request that offers an upgrade to the `upgrade` listener. Java's HTTP client and
+ * `curl --http2` offer HTTP/2 with a plain POST, which must be served as it is.
+ */
+export class WebSocketAwareRequest extends IncomingMessage {
+  declare private offersUpgrade: boolean | null;
+
+  get upgrade(): boolean {
+    return this.offersUpgrade === true && this.headers.upgrade?.toLowerCase() === 'websocket';
+  }
+
+  set upgrade(offers: boolean | null) {
+    this.offersUpgrade = offers;
+  }
+}
 
 /** Serves WebSocket upgrades on the HTTP server's port. Returns a function that drops them all. */
 export function acceptWebSockets(
@@ -12,9 +29,10 @@ export function acceptWebSockets(
   options: AccessOptions,
 ): () => void {
   const sockets = new WebSocketServer({ noServer: true, maxPayload: MAX_REQUEST_BYTES });
+  const unread = { bytes: 0 };
   server.on('upgrade', (request, stream, head) => {
     if (isHostAllowed(request, options) && isSocketOriginAllowed(request, options)) {
-      sockets.handleUpgrade(request, stream, head, (client) => serve(client, dispatcher));
+      sockets.handleUpgrade(request, stream, head, (client) => serve(client, dispatcher, unread));
     } else {
       stream.on('error', () => stream.destroy());
       stream.end('HTTP/1.1 403 Forbidden\r\nConnection: close\r\n\r\n', () => stream.destroy());
@@ -26,13 +44,22 @@ export function acceptWebSockets(
   };
 }
 
-function serve(client: WebSocket, dispatcher: Dispatcher): void {
+/** `unread` is shared by all clients. Once it is large, each may leave only its share unread. */
+function serve(client: WebSocket, dispatcher: Dispatcher, unread: { bytes: number }): void {
   const write = (text: string, onWritten?: () => void): void => {
-    if (client.bufferedAmount > MAX_UNREAD_BYTES) client.terminate();
-    client.send(text, onWritten);
+    const { length } = text;
+    const most =
+      unread.bytes > MAX_HELD_BYTES ? MAX_HELD_BYTES / MAX_CONNECTIONS : MAX_UNREAD_BYTES;
+    if (client.bufferedAmount > most) client.terminate();
+    if (client.readyState !== client.OPEN) return onWritten?.();
+    unread.bytes += length;
+    client.send(text, () => {
+      unread.bytes -= length;
+      onWritten?.();
+    });
   };
   const reply = (text: string): Promise<void> =>
-    new Promise((resolve) => (text === '' ? resolve() : write(text, () => resolve())));
+    new Promise((resolve) => (text === '' ? resolve() : write(text, resolve)));
   const socket: Socket = {
     send: write,
     onClose(listener) {
