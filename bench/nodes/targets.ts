@@ -3,7 +3,6 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
-import { BIN_PATH } from '../../test/support/cli.js';
 import { freePorts, rpc, startTestDevnet } from '../../test/support/devnet.js';
 import { foundryBinary } from '../../test/support/foundry.js';
 import { until } from '../../test/support/wait.js';
@@ -44,7 +43,7 @@ export function withHardhat(use) {
 }
 
 export async function withDevnet(options, use) {
-  const devnet = await startTestDevnet({ program: BIN_PATH, ...options });
+  const devnet = await startTestDevnet(options);
   try {
     return await use(devnet);
   } catch (error) {

@@ -4,14 +4,12 @@ import { fileURLToPath } from 'node:url';
 import { SETTING_NAMES, variableOf, type Settings } from '../config/settings.js';
 import { UserError } from '../encoding/user-error.js';
 
-/** Built code, whether this file runs from src/ or from dist/. */
-export const CLI_PATH = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
+/** The package's `bin`, whether this file runs from src/ or from dist/. */
+export const BIN_PATH = fileURLToPath(new URL('../../dist/bundle/dexon.js', import.meta.url));
 
 const STOP_TIMEOUT_MS = 15_000;
 
 export interface NodeProcessOptions {
-  /** The `dexon` script to run, if not this build's. */
-  readonly program?: string;
   /** These override the node's config.json. */
   readonly settings?: Partial<Settings>;
   readonly onLine?: (line: string) => void;
@@ -40,8 +38,8 @@ export class NodeProcess {
   /** Resolves once it serves RPC. It can start again after it has ended. */
   start(): Promise<void> {
     if (this.#child) return Promise.reject(new Error(`${this.datadir} is running already`));
-    const { program = CLI_PATH, settings = {}, onLine, onExit } = this.options;
-    const child = fork(program, ['node', '--datadir', this.datadir], {
+    const { settings = {}, onLine, onExit } = this.options;
+    const child = fork(BIN_PATH, ['node', '--datadir', this.datadir], {
       execArgv: [],
       env: environmentWith(settings),
       stdio: ['ignore', 'ignore', 'pipe', 'ipc'],

@@ -13,8 +13,6 @@ import { prepareDevnet, type Prepared, type PrepareOptions } from './prepare-dev
 export interface DevnetOptions extends PrepareOptions {
   /** Without one, the devnet takes free ports and a temporary folder, which `stop` deletes. */
   readonly datadir?: string;
-  /** The `dexon` script that the validators run, if not this build's. */
-  readonly program?: string;
   /** For every validator. */
   readonly settings?: Partial<Omit<Settings, 'rpcPort' | 'peerPort'>>;
   readonly onLine?: (validator: number, line: string) => void;
@@ -61,7 +59,6 @@ export async function startDevnet(options: DevnetOptions = {}): Promise<Devnet> 
     signal?.throwIfAborted();
     validators = folder.nodes(prepared).map(({ root }, index) => {
       return new NodeProcess(root, {
-        program: options.program,
         settings,
         onLine: (line) => onLine?.(index, line),
         onExit: (reason) => onExit?.(index, reason),
@@ -80,6 +77,7 @@ export async function startDevnet(options: DevnetOptions = {}): Promise<Devnet> 
     };
   } catch (error) {
     await stop();
+    signal?.throwIfAborted();
     throw error;
   } finally {
     signal?.removeEventListener('abort', giveUp);

@@ -4,7 +4,6 @@ import { cpSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync }
 import { join } from 'node:path';
 import { nodePaths } from '../../src/config/paths.js';
 import { batch, results } from '../support/batch.js';
-import { BIN_PATH } from '../support/cli.js';
 import { blockAt, blockNumber, NodeProcess, scratchFolder } from '../support/devnet.js';
 import { underLoad } from '../support/loaded-devnet.js';
 import { until } from '../support/wait.js';
@@ -43,7 +42,7 @@ const DAMAGE = {
 /** Starts a node and asks it for every block. Gives why it stopped; each answer must be right. */
 async function reasonToStop(datadir, honestUrl, head) {
   let reason;
-  const node = new NodeProcess(datadir, { program: BIN_PATH, onExit: (given) => (reason = given) });
+  const node = new NodeProcess(datadir, { onExit: (given) => (reason = given) });
   try {
     await node.start();
   } catch (error) {

@@ -2,11 +2,10 @@
 import assert from 'node:assert/strict';
 import { spawn, type SpawnOptions } from 'node:child_process';
 import { once } from 'node:events';
-import { fileURLToPath } from 'node:url';
+import { BIN_PATH } from './bin.js';
 import { until } from './wait.js';
 
-/** The package's `bin`, which `npm run build` makes. */
-export const BIN_PATH = fileURLToPath(new URL('../../dist/bundle/dexon.js', import.meta.url));
+export { BIN_PATH };
 
 const running = new Set<Program>();
 

@@ -3,6 +3,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { startDevnet, type Devnet, type DevnetOptions } from '../../src/devnet/start-devnet.js';
+import './bin.js';
 import { until } from './wait.js';
 
 export { NodeProcess } from '../../src/devnet/node-process.js';

@@ -12,5 +12,5 @@ export async function initFollower(devnet) {
   args.push('--peer', multiaddrs[0], '--port', `${port}`);
   args.push('--peer-host', '127.0.0.1', '--peer-port', `${port + 1}`);
   await promisify(execFile)(process.execPath, [BIN_PATH, ...args]);
-  return new NodeProcess(datadir, { program: BIN_PATH });
+  return new NodeProcess(datadir);
 }

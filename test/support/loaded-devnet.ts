@@ -1,7 +1,6 @@
 import { mkdtempSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { BIN_PATH } from './cli.js';
 import { rpc, startTestDevnet } from './devnet.js';
 import { Load } from './load.js';
 
@@ -10,7 +9,7 @@ import { Load } from './load.js';
  * validators agree. On a failure, the validators' logs go to a file that the error names.
  */
 export async function underLoad({ perSecond = 30, ...options }, story) {
-  const devnet = await startTestDevnet({ program: BIN_PATH, ...options });
+  const devnet = await startTestDevnet(options);
   let load;
   try {
     load = await Load.start(devnet, perSecond);

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Contract, JsonRpcProvider, Wallet } from 'ethers';
 import { peerPortOf } from '../../../src/config/settings.js';
-import { CLI_PATH } from '../../../src/devnet/node-process.js';
+import { BIN_PATH } from '../../support/bin.js';
 import { devnetAccounts } from '../../../src/genesis/devnet-accounts.js';
 import { stakingAbi } from '../../../src/system/abis.js';
 import { STAKING_ADDRESS } from '../../../src/system/addresses.js';
@@ -52,7 +52,7 @@ export async function startNetwork() {
     /** A guide's commands as they stand, but for free ports and the built command. */
     shell(script: string, folder: string | URL = cwd) {
       const local = script
-        .replaceAll('npx dexon', `"${process.execPath}" "${CLI_PATH}"`)
+        .replaceAll('npx dexon', `"${process.execPath}" "${BIN_PATH}"`)
         .replace(/\b(8545|8645|9303)\b/g, (fixed) => ports[fixed]);
       return new Program('sh', ['-ec', local], { cwd: folder });
     },
