@@ -111,13 +111,13 @@ describe('well-known contracts', () => {
   });
 
   it('a coin flip sent 200 times with the bare estimate never runs out of gas', async function () {
-    this.timeout(300_000);
-    const players = [newWallet(), newWallet()];
+    this.timeout(600_000);
+    const players = Array.from({ length: 4 }, newWallet);
     const flip = await (await deploy(players[0], PROBE)).flip.populateTransaction();
     const outcomes = { heads: 0, tails: 0 };
     async function play(player) {
       const fields = await player.populateTransaction(flip);
-      for (let round = 0; round < 100; round++) {
+      for (let round = 0; round < 200 / players.length; round++) {
         const gasLimit = await call('eth_estimateGas', { ...flip, from: player.address });
         const raw = await player.signTransaction({
           ...fields,
