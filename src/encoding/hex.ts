@@ -15,7 +15,8 @@ const hasBuffer = typeof Buffer === 'function';
 
 export function toHex(bytes: Uint8Array): Hex {
   if (!hasBuffer) return `0x${bytesToHex(bytes)}`;
-  return `0x${Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('hex')}`;
+  // A copy, because asking a small array for its `buffer` makes V8 move it off the heap, slowly.
+  return `0x${Buffer.from(bytes).toString('hex')}`;
 }
 
 /** Throws on an odd length or a character that is not a hexadecimal digit. */

@@ -3,7 +3,7 @@ import { keccakHex } from '../crypto/hash.js';
 import type { Address, Hash } from '../encoding/hex.js';
 import { EMPTY_ACCOUNT, type Account } from '../storage/account.js';
 import { encodeHeader, type HeaderFields } from '../storage/header.js';
-import { BLOOM_BYTES, bloomOf, encodeReceipt } from '../storage/receipt.js';
+import { BLOOM_BYTES, bloomOf, encodeReceipt, mergeBloom } from '../storage/receipt.js';
 import type { ReceiptRecord } from '../storage/records.js';
 import { listRoot } from '../storage/trie/update.js';
 import { BlockRunner } from './block-runner.js';
@@ -56,7 +56,7 @@ export class BlockBuilder implements Filling {
     this.receipts.push({ hash, body, sender, succeeded, gasUsed, logs });
     this.rawTransactions.push(raw);
     const bloom = logs.length > 0 ? bloomOf(logs) : undefined;
-    bloom?.forEach((byte, index) => (this.bloom[index] = (this.bloom[index] ?? 0) | byte));
+    if (bloom) mergeBloom(this.bloom, bloom);
     const cumulativeGasUsed = this.gasUsed;
     this.encodedReceipts.push(encodeReceipt({ raw, succeeded, cumulativeGasUsed, logs }, bloom));
     if (this.gasUsed - this.gasAtPause >= GAS_BETWEEN_PAUSES) {

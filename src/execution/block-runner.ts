@@ -1,13 +1,13 @@
 import type { Block } from '@ethereumjs/block';
-import type { TypedTransaction } from '@ethereumjs/tx';
 import { runTx } from '@ethereumjs/vm';
-import { toHex, type Address } from '../encoding/hex.js';
+import type { Address } from '../encoding/hex.js';
 import { UserError } from '../encoding/user-error.js';
 import type { Receipt } from '../storage/receipt.js';
 import { SYSTEM_ADDRESS, type SystemCallResult } from '../system/system-evm.js';
 import type { CheckedTransaction } from '../transaction/transaction.js';
-import { vmAddress, type AnyBlockContext, type Machine } from './evm/machine.js';
-import { tryTransfer } from './transfer.js';
+import { isDirect, receiptOf, runCall, runPayment } from './direct.js';
+import type { AnyBlockContext, Machine } from './evm/machine.js';
+import { vmAddress } from './state/state-manager.js';
 
 /** Why a transaction is not valid here. It changed nothing. */
 export interface Refusal {
@@ -18,7 +18,7 @@ export interface Refusal {
 const SYSTEM_CALL_GAS = 2n ** 34n;
 const MAX_REASON_LENGTH = 200;
 
-/** Runs transactions and system calls in the context of one block. */
+/** Runs transactions that passed `checkTransaction`, and system calls, in one block's context. */
 export class BlockRunner {
   private vmBlock: Block | undefined;
 
@@ -32,41 +32,35 @@ export class BlockRunner {
     return (this.vmBlock ??= this.machine.block(this.context));
   }
 
-  async run(transaction: CheckedTransaction): Promise<Receipt | Refusal> {
-    return (
-      tryTransfer(this.machine.state, this.context, transaction) ??
-      this.runInVm(() => this.machine.transaction(transaction))
-    );
-  }
-
   /**
    * The library throws on an invalid transaction, and every node's does so alike, so that is a
    * refusal. A UserError is this machine's own fault, such as its disk, and must stop it.
    */
-  async runInVm(convert: () => TypedTransaction): Promise<Receipt | Refusal> {
-    const { vm, state } = this.machine;
+  async run(transaction: CheckedTransaction): Promise<Receipt | Refusal> {
+    const { machine, context } = this;
+    const { state, evm } = machine;
+    const direct = isDirect(state, context, transaction) ? transaction : undefined;
+    if (direct && state.code(direct.to).length === 0) return runPayment(machine, context, direct);
     const depth = state.depth;
     state.checkpoint();
     try {
-      const options = { tx: convert(), block: this.block, skipHardForkValidation: true };
-      const { execResult, totalGasSpent } = await runTx(vm, options);
-      const logs = (execResult.logs ?? []).map(([address, topics, data]) => {
-        return { address: toHex(address), topics: topics.map(toHex), data };
-      });
+      const receipt = await (direct
+        ? runCall(machine, context, this.block, direct)
+        : this.runGeneral(transaction));
       state.commit();
-      return { succeeded: !execResult.exceptionError, gasUsed: Number(totalGasSpent), logs };
+      return receipt;
     } catch (error) {
       if (error instanceof UserError) throw error;
       while (state.depth > depth) state.revert();
-      this.machine.evm.transientStorage.clear();
-      vm.evm.journal.cleanJournal();
+      evm.journal.cleanJournal();
+      await evm.endTransaction();
       const message = error instanceof Error ? error.message : 'the EVM refused it';
       return { reason: message.replace(/ \(vm hf=.*/s, '').slice(0, MAX_REASON_LENGTH) };
     }
   }
 
   async systemCall(to: Address, data: Uint8Array): Promise<SystemCallResult> {
-    const { evm, stateManager } = this.machine.vm;
+    const { evm } = this.machine;
     const { execResult } = await evm.runCall({
       block: this.block,
       caller: vmAddress(SYSTEM_ADDRESS),
@@ -75,9 +69,14 @@ export class BlockRunner {
       gasLimit: SYSTEM_CALL_GAS,
       skipNonceIncrement: true,
     });
-    // As after a transaction: nothing stays warm, and the empty caller is not left behind.
-    await evm.journal.cleanup();
-    stateManager.originalStorageCache.clear();
+    await evm.endTransaction();
     return { succeeded: !execResult.exceptionError, output: execResult.returnValue };
+  }
+
+  private async runGeneral(transaction: CheckedTransaction): Promise<Receipt> {
+    const tx = this.machine.transaction(transaction);
+    const options = { tx, block: this.block, skipHardForkValidation: true };
+    const { execResult, totalGasSpent } = await runTx(this.machine.vm, options);
+    return receiptOf(execResult, totalGasSpent);
   }
 }

@@ -1,11 +1,11 @@
-import { toHex, type Hash } from '../encoding/hex.js';
+import type { Hash } from '../encoding/hex.js';
 import { EMPTY_CODE_HASH } from '../storage/account.js';
-import { uintBytes } from '../storage/rlp.js';
+import { uintBytes, uintOf } from '../storage/rlp.js';
 import { HISTORY_ADDRESS } from '../system/addresses.js';
 import type { SystemEvm } from '../system/system-evm.js';
 import type { BlockRunner } from './block-runner.js';
 import { slotOf, type Overlay } from './state/overlay.js';
-import { pay } from './transfer.js';
+import { pay } from './direct.js';
 
 const HISTORY_SERVE_WINDOW = 8191;
 
@@ -15,10 +15,7 @@ export function systemEvmOf(runner: BlockRunner, genesisHash: Hash): SystemEvm {
     genesisHash,
     block: { number: runner.context.number, randomness: runner.context.mixHash },
     call: (to, data) => runner.systemCall(to, data),
-    getStorage(contract, slot) {
-      const value = state.storage(contract, slotOf(slot));
-      return value.length === 0 ? 0n : BigInt(toHex(value));
-    },
+    getStorage: (contract, slot) => uintOf(state.storage(contract, slotOf(slot))),
     setStorage: (contract, slot, value) =>
       state.setStorage(contract, slotOf(slot), uintBytes(value)),
     credit: (account, amount) => pay(state, account, amount),

@@ -6,7 +6,8 @@ import { Machine } from './evm/machine.js';
 import { createRules } from './evm/rules.js';
 import { Overlay } from './state/overlay.js';
 
-export { vmAddress, type BlockContext, type Machine } from './evm/machine.js';
+export type { BlockContext, Machine } from './evm/machine.js';
+export { vmAddress } from './state/state-manager.js';
 
 const rulesByStore = new WeakMap<ChainStore, Common>();
 

@@ -46,6 +46,10 @@ export function bloomOf(logs: readonly Log[]): Uint8Array {
   return bloom;
 }
 
+export function mergeBloom(into: Uint8Array, bloom: Uint8Array): void {
+  for (let i = 0; i < BLOOM_BYTES; i++) into[i] = (into[i] ?? 0) | (bloom[i] ?? 0);
+}
+
 export function encodeLogs(logs: readonly Log[]): Uint8Array {
   return rlpList(
     logs.map((log) =>

@@ -1,4 +1,5 @@
 /** RLP from items that are already encoded, which the general encoder would have to take apart. */
+import { toHex, type Hex } from '../encoding/hex.js';
 
 const STRING = 0x80;
 const LIST = 0xc0;
@@ -27,7 +28,7 @@ export function rlpBytes(bytes: Uint8Array): Uint8Array {
   return bytes.length === 1 && (bytes[0] ?? 0) < STRING ? bytes : prefixed(STRING, [bytes]);
 }
 
-export function rlpHex(hex: `0x${string}`): Uint8Array {
+export function rlpHex(hex: Hex): Uint8Array {
   return rlpBytes(Buffer.from(hex.slice(2), 'hex'));
 }
 
@@ -39,6 +40,10 @@ export function rlpUint(value: bigint | number): Uint8Array {
 export function uintBytes(value: bigint | number): Uint8Array {
   const digits = value > 0 ? value.toString(16) : '';
   return Buffer.from(digits.length % 2 === 0 ? digits : `0${digits}`, 'hex');
+}
+
+export function uintOf(bytes: Uint8Array): bigint {
+  return bytes.length === 0 ? 0n : BigInt(toHex(bytes));
 }
 
 /** What follows the prefix of one whole, trusted item. */

@@ -2,13 +2,12 @@ import { createBlock, type Block } from '@ethereumjs/block';
 import type { Common } from '@ethereumjs/common';
 import { NobleBN254, type EVMMockBlockchainInterface } from '@ethereumjs/evm';
 import { createTx, type TypedTransaction, type TypedTxData } from '@ethereumjs/tx';
-import { Address as VmAddress } from '@ethereumjs/util';
 import { VM } from '@ethereumjs/vm';
 import { fromHex, type Address, type Hash } from '../../encoding/hex.js';
 import { uintBytes } from '../../storage/rlp.js';
 import type { CheckedTransaction } from '../../transaction/transaction.js';
 import type { Overlay } from '../state/overlay.js';
-import { StateManager } from '../state/state-manager.js';
+import { StateManager, vmAddress } from '../state/state-manager.js';
 import { FastEvm } from './fast-evm.js';
 import { customPrecompiles } from './precompiles.js';
 
@@ -68,10 +67,6 @@ export class Machine {
     converted.getSenderAddress = () => sender;
     return converted;
   }
-}
-
-export function vmAddress(address: Address): VmAddress {
-  return new VmAddress(fromHex(address));
 }
 
 function dataOf(transaction: CheckedTransaction): TypedTxData {

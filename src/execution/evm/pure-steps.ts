@@ -1,7 +1,7 @@
 /**
  * The interpreter's inner loop, for the opcodes that touch only the stack, the call's own data and
  * memory already paid for. It stops before anything else, and before any step that would fail, and
- * leaves that step to the library. So every error, and every rule of state, is still the library's.
+ * leaves that step to its caller. So every error is still raised by the library.
  */
 import type { ExecResult } from '@ethereumjs/evm';
 import { keccakHex } from '../../crypto/hash.js';
@@ -16,7 +16,7 @@ export interface Analysis {
 }
 
 const [PUSH1, DUP1, SWAP1, JUMPDEST] = [0x60, 0x80, 0x90, 0x5b];
-const STACK_LIMIT = 1024;
+export const STACK_LIMIT = 1024;
 const ALL_ONES = 2n ** 256n - 1n;
 /** Within one run gas is counted in a small integer. */
 const MAX_RUN_GAS = 2 ** 30 - 1;
@@ -202,7 +202,7 @@ function wrap(value: bigint): bigint {
 }
 
 /** Anything larger is beyond all code, data and memory. */
-function offsetOf(value: bigint): number {
+export function offsetOf(value: bigint): number {
   return Number(value < MAX_OFFSET ? value : MAX_OFFSET);
 }
 

@@ -1,5 +1,5 @@
 import type { AccountFields, StateManagerInterface } from '@ethereumjs/common';
-import { Account, KECCAK256_NULL, KECCAK256_RLP, type Address } from '@ethereumjs/util';
+import { Account, KECCAK256_NULL, KECCAK256_RLP, Address } from '@ethereumjs/util';
 import { fromHex, toHex, type Hex } from '../../encoding/hex.js';
 import { EMPTY_ACCOUNT, EMPTY_CODE_HASH } from '../../storage/account.js';
 import { Overlay } from './overlay.js';
@@ -13,18 +13,21 @@ const DONE = Promise.resolve();
 export class StateManager implements StateManagerInterface {
   private readonly originals = new Map<string, Uint8Array>();
 
-  /** A slot's value at the start of the transaction. SSTORE asks before each write. */
   readonly originalStorageCache = {
-    get: (address: Address, slot: Uint8Array): Promise<Uint8Array> => {
-      const [owner, name] = [hexOf(address), toHex(slot)];
-      let value = this.originals.get(owner + name);
-      if (!value) this.originals.set(owner + name, (value = this.overlay.storage(owner, name)));
-      return Promise.resolve(value);
-    },
+    get: (address: Address, slot: Uint8Array): Promise<Uint8Array> =>
+      Promise.resolve(this.original(hexOf(address), toHex(slot))),
     clear: (): void => this.originals.clear(),
   };
 
   constructor(readonly overlay: Overlay) {}
+
+  /** A slot's value at the start of the transaction. SSTORE asks before each write. */
+  original(address: Hex, slot: Hex): Uint8Array {
+    const key = address + slot;
+    let value = this.originals.get(key);
+    if (!value) this.originals.set(key, (value = this.overlay.storage(address, slot)));
+    return value;
+  }
 
   getAccount(address: Address): Promise<Account | undefined> {
     const found = this.overlay.account(hexOf(address));
@@ -112,6 +115,10 @@ export class StateManager implements StateManagerInterface {
 
 function noTrie(): Promise<never> {
   return Promise.reject(new Error('a state root exists only once a block is complete'));
+}
+
+export function vmAddress(address: Hex): Address {
+  return new Address(fromHex(address));
 }
 
 function hexOf(address: Address): Hex {
