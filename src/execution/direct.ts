@@ -10,6 +10,7 @@ import type { Log, Receipt } from '../storage/receipt.js';
 import { floorDataGas, intrinsicGas } from '../transaction/gas.js';
 import { effectiveGasPrice, maxCostOf } from '../transaction/transaction.js';
 import type { CheckedTransaction } from '../transaction/transaction.js';
+import { MAX_BALANCE } from './evm/fast-evm.js';
 import type { AnyBlockContext, Machine } from './evm/machine.js';
 import type { Overlay } from './state/overlay.js';
 
@@ -17,9 +18,6 @@ type Addressed = CheckedTransaction & { readonly to: Address };
 
 /** Every precompile's address starts so. */
 const LOW_ADDRESS = `0x${'0'.repeat(37)}`;
-/** The first byte of an EIP-7702 delegation. */
-const DELEGATION = 0xef;
-const MAX_BALANCE = 2n ** 256n - 1n;
 const MAX_REFUND_QUOTIENT = 5n;
 
 /** Whether the transaction is valid, and is one of the two. */
@@ -39,8 +37,7 @@ export function isDirect(
     payer.codeHash === EMPTY_CODE_HASH &&
     payer.nonce === nonce &&
     payer.balance >= maxCostOf(transaction) &&
-    payee.balance + value <= MAX_BALANCE &&
-    state.codeByHash(payee.codeHash)[0] !== DELEGATION
+    payee.balance + value <= MAX_BALANCE
   );
 }
 

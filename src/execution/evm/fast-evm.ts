@@ -1,16 +1,20 @@
 /**
  * @ethereumjs/evm with a faster way through code: cached analysis, and no promise for each common
- * opcode. Calls, creation, the other opcodes and all errors are inherited. The stock EVM is its twin.
+ * opcode. Creation, the other opcodes and all errors are inherited. The stock EVM is its twin.
  */
 import type { Block } from '@ethereumjs/block';
-import { EVM, EVMError, Message, type ExecResult } from '@ethereumjs/evm';
+import { EVM, EVMError, Message } from '@ethereumjs/evm';
+import type { EVMOpts, EVMResult, EVMRunCallOpts, ExecResult } from '@ethereumjs/evm';
 import { createAccount, createZeroAddress } from '@ethereumjs/util';
 import { toHex, type Address } from '../../encoding/hex.js';
 import { EMPTY_ACCOUNT } from '../../storage/account.js';
 import type { CheckedTransaction } from '../../transaction/transaction.js';
+import type { Overlay } from '../state/overlay.js';
 import { vmAddress, type StateManager } from '../state/state-manager.js';
 import { FrameSteps } from './frame-steps.js';
-import { analyse, runPureSteps, type RunState } from './pure-steps.js';
+import { interpret } from './interpret.js';
+import { Journal } from './journal.js';
+import type { RunState } from './pure-steps.js';
 
 type Interpreter = RunState['interpreter'];
 type Options = Parameters<Interpreter['run']>[1];
@@ -20,61 +24,53 @@ const { Interpreter } = (await import(
   new URL('interpreter.js', import.meta.resolve('@ethereumjs/evm')).href
 )) as { Interpreter: new (...parts: unknown[]) => Interpreter };
 
-const { STOP, REVERT } = EVMError.errorMessages;
+export const MAX_BALANCE = 2n ** 256n - 1n;
 
 export class FastEvm extends EVM {
   declare stateManager: StateManager;
+  private readonly ownJournal: Journal;
 
-  /** The outermost frame of a transaction whose sender has paid, and whose target has code. */
-  async runOuterCall(
+  constructor(options: EVMOpts & { stateManager: StateManager }) {
+    // eslint-disable-next-line @typescript-eslint/no-deprecated -- `createEVM` cannot make a subclass
+    super(options);
+    this.ownJournal = new Journal(options.stateManager);
+    // The library's class has private fields, so nothing else can have its type.
+    this.journal = this.ownJournal as unknown as EVM['journal'];
+  }
+
+  /** The outermost frame of a call whose sender has bought its gas, and can afford its value. */
+  runOuterCall(
     block: Block,
     transaction: CheckedTransaction & { readonly to: Address },
     gasLimit: bigint,
     gasPrice: bigint,
   ): Promise<ExecResult> {
     const { sender, to, value, data, accessList } = transaction;
-    const { journal } = this;
-    const { overlay } = this.stateManager;
+    const journal = this.ownJournal;
     const caller = vmAddress(sender);
     this._block = block;
     this._tx = { gasPrice, origin: caller };
-    for (const address of [
-      ...this.precompiles.keys(),
-      sender,
-      to,
-      toHex(block.header.coinbase.bytes),
-    ]) {
+    const coinbase = toHex(block.header.coinbase.bytes);
+    for (const address of [...this.precompiles.keys(), sender, to, coinbase]) {
       journal.addAlwaysWarmAddress(address);
     }
     for (const { address, storageKeys } of accessList) {
       journal.addAlwaysWarmAddress(address);
       for (const key of storageKeys) journal.addAlwaysWarmSlot(address, key);
     }
-
-    await journal.checkpoint();
-    for (const [address, change] of value > 0n
-      ? ([
-          [sender, -value],
-          [to, value],
-        ] as const)
-      : []) {
-      const { nonce, balance } = overlay.account(address) ?? EMPTY_ACCOUNT;
-      overlay.setFunds(address, nonce, balance + change);
-    }
-    const code = overlay.code(to);
     const createdAddresses = new Set<Address>();
-    const message = new Message({
-      caller,
-      to: vmAddress(to),
-      value,
-      data,
-      gasLimit,
-      code,
-      createdAddresses,
-    });
-    const result = await this.runInterpreter(message, {});
-    await (result.exceptionError ? journal.revert() : journal.commit());
-    return result;
+    const fields = { caller, to: vmAddress(to), value, data, gasLimit, createdAddresses };
+    return this.runMessage(new Message(fields), to);
+  }
+
+  /** A call from one contract to another, whose value the library has checked, comes with a message. */
+  override async runCall(options: EVMRunCallOpts): Promise<EVMResult> {
+    const { message } = options;
+    if (!message?.to || this.events.eventNames().length > 0) return super.runCall(options);
+    const to = toHex(message.to.bytes);
+    const balance = message.value > 0n ? this.stateManager.overlay.account(to)?.balance : 0n;
+    if ((balance ?? 0n) + message.value > MAX_BALANCE) return super.runCall(options);
+    return { execResult: await this.runMessage(message, to) };
   }
 
   /** Removes the empty accounts that were touched, and forgets what lasts for one transaction. */
@@ -82,6 +78,28 @@ export class FastEvm extends EVM {
     this.transientStorage.clear();
     this.stateManager.originalStorageCache.clear();
     return this.journal.cleanup();
+  }
+
+  private async runMessage(message: Message, to: Address): Promise<ExecResult> {
+    const { ownJournal: journal, transientStorage } = this;
+    await journal.checkpoint();
+    transientStorage.checkpoint();
+    if (!message.delegatecall) {
+      journal.touch(to);
+      const { caller, value } = message;
+      if (value > 0n) moveValue(this.stateManager.overlay, toHex(caller.bytes), to, value);
+    }
+    await this._loadCode(message);
+    const { code, data, gasLimit, gasRefund } = message;
+    let result: ExecResult = { executionGasUsed: 0n, returnValue: new Uint8Array(), gasRefund };
+    if (typeof code === 'function') {
+      result = await this.runPrecompile(code, data, gasLimit);
+      result.gasRefund = gasRefund;
+    } else if (code?.length) result = await this.runInterpreter(message, {});
+    if (result.exceptionError) transientStorage.revert();
+    else transientStorage.commit();
+    await (result.exceptionError ? journal.revert() : journal.commit());
+    return result;
   }
 
   protected override async runInterpreter(message: Message, options: Options): Promise<ExecResult> {
@@ -117,8 +135,12 @@ export class FastEvm extends EVM {
     result.createdAddresses = message.createdAddresses;
 
     const state = frame['_runState'];
-    const error = await run(state, code, new FrameSteps(state, stateManager, journal));
-    const keepsGas = error === undefined || error.error === REVERT;
+    const error = await interpret(
+      state,
+      code,
+      new FrameSteps(state, stateManager, this.ownJournal),
+    );
+    const keepsGas = error === undefined || error.error === EVMError.errorMessages.REVERT;
     return {
       exceptionError: error,
       gas: state.gasLeft,
@@ -132,28 +154,9 @@ export class FastEvm extends EVM {
   }
 }
 
-async function run(
-  state: RunState,
-  code: Uint8Array,
-  steps: FrameSteps,
-): Promise<EVMError | undefined> {
-  const analysis = analyse(code);
-  state.code = code;
-  state.validJumps = analysis.jumps;
-  try {
-    for (;;) {
-      runPureSteps(state, analysis);
-      const opcode = code[state.programCounter];
-      if (opcode === undefined) return undefined;
-      const step = steps.take(opcode);
-      if (step === 'ended') return undefined;
-      if (step === 'done') continue;
-      state.opCode = opcode;
-      await state.interpreter.runStep();
-    }
-  } catch (thrown) {
-    // The library ends a frame by throwing, even when all went well.
-    if (!(thrown instanceof EVMError)) throw thrown;
-    return thrown.error === STOP ? undefined : thrown;
-  }
+function moveValue(state: Overlay, from: Address, to: Address, value: bigint): void {
+  const payer = state.account(from) ?? EMPTY_ACCOUNT;
+  state.setFunds(from, payer.nonce, payer.balance - value);
+  const payee = state.account(to) ?? EMPTY_ACCOUNT;
+  state.setFunds(to, payee.nonce, payee.balance + value);
 }

@@ -2,11 +2,11 @@
  * The commonest opcodes beyond the pure ones, done straight on the overlay: storage, logs, memory
  * growth and a frame's normal end. As in pure-steps.ts, a step that would fail is not taken here.
  */
-import type { EVM } from '@ethereumjs/evm';
 import { toHex, type Address, type Hash } from '../../encoding/hex.js';
 import { uintBytes, uintOf } from '../../storage/rlp.js';
 import { slotOf } from '../state/overlay.js';
 import type { StateManager } from '../state/state-manager.js';
+import type { Journal } from './journal.js';
 import { offsetOf, STACK_LIMIT, type RunState } from './pure-steps.js';
 
 const LOG0 = 0xa0;
@@ -25,13 +25,11 @@ export type Step = 'done' | 'ended' | 'declined';
 
 export class FrameSteps {
   private readonly address: Address;
-  /** Slots known to be warm. What a frame warmed stays so until that frame is reverted. */
-  private readonly warm = new Set<Hash>();
 
   constructor(
     private readonly state: RunState,
     private readonly manager: StateManager,
-    private readonly journal: EVM['journal'],
+    private readonly journal: Journal,
   ) {
     this.address = toHex(state.env.address.bytes);
   }
@@ -124,12 +122,9 @@ export class FrameSteps {
 
   /** Charges `warmGas` or `coldGas` (EIP-2929), and leaves the slot warm. */
   private access(slot: Hash, warmGas: number, coldGas: number): boolean {
-    if (this.warm.has(slot)) return this.charge(warmGas);
-    const [owner, key] = [this.state.env.address.bytes, wordBytes(slot)];
-    const isWarm = this.journal.isWarmedStorage(owner, key);
+    const isWarm = this.journal.isWarm(this.address, slot);
     if (!this.charge(isWarm ? warmGas : coldGas)) return false;
-    if (!isWarm) this.journal.addWarmedStorage(owner, key);
-    this.warm.add(slot);
+    if (!isWarm) this.journal.makeWarm(this.address, slot);
     return true;
   }
 

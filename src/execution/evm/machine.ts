@@ -8,6 +8,7 @@ import { uintBytes } from '../../storage/rlp.js';
 import type { CheckedTransaction } from '../../transaction/transaction.js';
 import type { Overlay } from '../state/overlay.js';
 import { StateManager, vmAddress } from '../state/state-manager.js';
+import { BLS12_381 } from './bls12-381.js';
 import { FastEvm } from './fast-evm.js';
 import { customPrecompiles } from './precompiles.js';
 
@@ -41,9 +42,9 @@ export class Machine {
       shallowCopy: () => blockchain,
     };
     const parts = { common: rules, stateManager: new StateManager(state), blockchain };
-    // eslint-disable-next-line @typescript-eslint/no-deprecated -- `createEVM` cannot make a subclass
     this.evm = new FastEvm({
       ...parts,
+      bls: BLS12_381,
       bn254: new NobleBN254(),
       customPrecompiles: customPrecompiles(rules),
     });
