@@ -2,6 +2,8 @@ import assert from 'node:assert/strict';
 import { runTx } from '@ethereumjs/vm';
 import { getCreateAddress } from 'ethers';
 import fc from 'fast-check';
+import { crsSetOf } from '../../src/consensus/epoch/epoch.js';
+import { Participant } from '../../src/consensus/epoch/participant.js';
 import { SEAL_LAG } from '../../src/consensus/limits.js';
 import { randomnessOf } from '../../src/consensus/seal/seal.js';
 import { keccakHex } from '../../src/crypto/hash.js';
@@ -12,9 +14,16 @@ import { openChain } from '../../src/execution/open-chain.js';
 import { slotOf } from '../../src/execution/state/overlay.js';
 import { vmAt, vmBefore } from '../../src/execution/vm-at.js';
 import { KEY } from '../../src/storage/keys.js';
+import { StorageError } from '../../src/storage/storage-error.js';
 import { HISTORY_ADDRESS, STAKING_ADDRESS } from '../../src/system/addresses.js';
 import { decodeTransaction } from '../../src/transaction/decode.js';
-import { makeJob, TestChain, testSpec, type TestChainOptions } from '../support/chain.js';
+import {
+  makeJob,
+  TEST_VALIDATOR,
+  TestChain,
+  testSpec,
+  type TestChainOptions,
+} from '../support/chain.js';
 import { ETHER, GWEI, Signer } from '../support/signer.js';
 import { LOG_TOP, push } from './programs.js';
 
@@ -181,6 +190,45 @@ describe('the executor', () => {
     assert.deepEqual(await Promise.all(jobs.map((job) => threaded.chain.execute(job))), outcomes);
     assert.equal(threaded.store.account(alice.address).nonce, 6n);
     assert.deepEqual(restarted.store.ledger(), steady.store.ledger());
+  });
+
+  it('hands over to the next epoch by system messages, with a restart before each block', async () => {
+    const chain = await open();
+    const participant = new Participant(chain.chain.genesisHash, TEST_VALIDATOR);
+    while (!chain.store.ledger().closing) {
+      assert(chain.store.head().number < 20, 'the epoch is overdue');
+      await chain.deliver(participant.duties(chain.store.ledger()), { afterMs: 10_000 });
+      await chain.restart();
+    }
+    const next = chain.store.ledger().next!;
+    const { number } = await chain.deliver([], { nextKey: crsSetOf(next).publicKey });
+    await chain.restart();
+    assert.equal(chain.store.epoch(0)!.lastBlock, number);
+    assert.deepEqual(chain.store.epoch(1), {
+      epoch: next,
+      firstBlock: number + 1,
+      lastBlock: undefined,
+    });
+    assert.deepEqual(chain.store.ledger().roster, []);
+    await chain.deliver();
+    assert.equal(chain.store.head().epoch, 1);
+  });
+
+  it('reports no block after a write has failed, and goes on from the disk after a restart', async () => {
+    const chain = await open();
+    const { db } = chain.store;
+    const batch = db.batch.bind(db);
+    db.batch = () => {
+      db.batch = batch;
+      return { ...batch(), write: () => Promise.reject(new StorageError('full')) };
+    };
+    const place = { epoch: 0, timeMs: chain.spec.genesisTimeMs, anchor: chain.chain.genesisHash };
+    const jobs = [1, 2, 3].map((number) =>
+      makeJob([alice.sign({ nonce: number - 1 }).raw], { ...place, number }),
+    );
+    await Promise.all(jobs.map((job) => assert.rejects(chain.chain.execute(job), /full/)));
+    await chain.restart();
+    for (const job of jobs) assert.equal((await chain.chain.execute(job)).executed.length, 1);
   });
 
   it('stops for good at a seal that vouches for another chain, and keeps the blocks before', async () => {
