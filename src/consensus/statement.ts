@@ -21,7 +21,7 @@ export const KIND = {
   notarization: 5,
   /** See seal/seal.ts. The height is the Ethereum block's number. */
   seal: 6,
-  /** The value is the epoch's CRS; the hash of the threshold signature is the next one. */
+  /** The hash of the threshold signature is the next CRS: see epoch/beacon.ts. */
   crs: 7,
   /** The value is the hash of a system message's body. */
   system: 8,

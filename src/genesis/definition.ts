@@ -68,6 +68,14 @@ function* faultsOf(definition: NetworkDefinition): Generator<[FieldPath, string]
   if (validators.length < fewest || validators.length > terms.maxNodes) {
     yield [['validators'], `must list ${fewest} to ${terms.maxNodes} nodes`];
   }
+  // Nothing unforeseeable exists yet to elect by, so whoever wrote the file could pick the winners.
+  const seats = Math.min(config.notarySetSize, config.crsSetSize);
+  if (!definition.development && validators.length > seats) {
+    yield [
+      ['validators'],
+      `must all fit on a committee of ${seats}; the rest can stake after launch`,
+    ];
+  }
   const keys = new Set<string>();
   for (const [index, { registration, stake }] of validators.entries()) {
     const path = ['validators', index, 'registration'];

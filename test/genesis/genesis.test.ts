@@ -144,6 +144,10 @@ describe('a network definition', () => {
     const second = (fields) => (file) => Object.assign(file.validators[1], fields);
     const edits = {
       'validators must list 4 to 1000': (file) => file.validators.pop(),
+      'validators must all fit on a committee of 4': (file) => {
+        file.config.crsSetSize = 4;
+        file.validators.push(file.validators[0]);
+      },
       'validators[1].stake is 0.00000000000015 DXN, under': second({ stake: 150000 }),
       'validators[1].registration must be the whole': second({ registration: 'dexon-node-1:f9' }),
       'validators[1].registration was made for chain 1,': second({

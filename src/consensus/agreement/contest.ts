@@ -181,6 +181,14 @@ export class Contest implements AgreementHost {
   }
 
   private onCertificate(from: Address, certificate: Certificate): Verdict {
+    const { phase, round, ballots } = certificate;
+    // A notary that tells each of us something else shows its other vote only here.
+    for (const ballot of ballots) {
+      const earlier = this.agreement.tally.get(phase, round, ballot.voter);
+      const conflicts =
+        earlier && earlier.value !== ballot.value && !this.doubleVoters.has(ballot.voter);
+      if (conflicts && this.onVote(from, { ...ballot, phase, round }) === 'reject') return 'reject';
+    }
     const block = certifiedBlock(certificate);
     if (block) this.fetchIfUnknown(from, block);
     if (!this.agreement.isNews(certificate)) return 'ignore';

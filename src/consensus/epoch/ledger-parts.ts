@@ -66,6 +66,7 @@ const FIELDS: c.Fields<Omit<Ledger, ListName>> = {
     participation: c.list(participationCodec, MAX_ROSTER),
     onDuty: addressesCodec,
     convicted: addressesCodec,
+    lastRandomness: c.hash,
   }),
 };
 

@@ -34,6 +34,8 @@ export interface Past {
   readonly participation: readonly Participation[];
   readonly onDuty: readonly Address[];
   readonly convicted: readonly Address[];
+  /** Of its last block. Zero before epoch 0. */
+  readonly lastRandomness: Hash;
 }
 
 /** The agreed state of this epoch and of the making of the next. Plain data, and never mutated. */

@@ -4,11 +4,11 @@
  */
 import assert from 'node:assert/strict';
 import { keccakHex } from '../../crypto/hash.js';
-import { fromHex, toHex, type Address, type Hash } from '../../encoding/hex.js';
+import { fromHex, toHex, ZERO_HASH, type Address, type Hash } from '../../encoding/hex.js';
 import { memberOf, type Dkg } from '../dkg/dealing.js';
 import { addDealing, addReview } from '../dkg/session.js';
 import { deliveryTimeMs } from '../seal/delivery.js';
-import type { SealedDelivery } from '../seal/seal.js';
+import { randomnessOf, type SealedDelivery } from '../seal/seal.js';
 import { addCrsShare } from './beacon.js';
 import { passTime } from './deadline.js';
 import { advanceElection } from './election.js';
@@ -50,7 +50,8 @@ function startLedger(epoch: Epoch, startMs: number, past: Past): Ledger {
 }
 
 export function genesisLedger(epoch: Epoch, startMs: number): Ledger {
-  return startLedger(epoch, startMs, { participation: [], onDuty: [], convicted: [] });
+  const past = { participation: [], onDuty: [], convicted: [], lastRandomness: ZERO_HASH };
+  return startLedger(epoch, startMs, past);
 }
 
 async function open(ledger: Ledger, input: LedgerInput, registry: Registry): Promise<Ledger> {
@@ -72,14 +73,14 @@ function indexIn(set: Pick<Dkg, 'members'>, node: Address): number {
 }
 
 function fillSlot(ledger: Ledger, genesisHash: Hash, message: SystemMessage): Ledger {
-  const { epoch, beacon } = ledger;
+  const { epoch } = ledger;
   const { node } = message;
   switch (message.type) {
     case 'present':
       return markPresent(ledger, node);
     case 'crsShare': {
       const member = indexIn(crsSetOf(epoch), node);
-      return { ...ledger, beacon: addCrsShare(beacon, genesisHash, epoch, member, message.share) };
+      return { ...ledger, beacon: addCrsShare(ledger, genesisHash, member, message.share) };
     }
     case 'dealing':
     case 'review': {
@@ -96,12 +97,13 @@ function fillSlot(ledger: Ledger, genesisHash: Hash, message: SystemMessage): Le
   }
 }
 
-function handOver(ledger: Ledger, nextKey: Uint8Array): Ledger {
+function handOver(ledger: Ledger, nextKey: Uint8Array, lastRandomness: Hash): Ledger {
   const { epoch, next, roster, convicted, timeMs } = ledger;
   if (next === undefined || toHex(crsSetOf(next).publicKey) !== toHex(nextKey)) {
     throw new Error(`epoch ${epoch.number}'s last seal names a key that this node did not derive`);
   }
-  return startLedger(next, timeMs, { participation: roster, onDuty: onDutyIn(epoch), convicted });
+  const past = { participation: roster, onDuty: onDutyIn(epoch), convicted, lastRandomness };
+  return startLedger(next, timeMs, past);
 }
 
 /** After an epoch's last delivery, the result's `epoch` is the next one. */
@@ -126,6 +128,6 @@ export async function applyDelivery(
   }
 
   ledger = advanceElection(ledger);
-  if (seal.nextKey !== undefined) return handOver(ledger, seal.nextKey);
+  if (seal.nextKey !== undefined) return handOver(ledger, seal.nextKey, randomnessOf(seal));
   return { ...ledger, closing: ledger.next !== undefined && hasRunItsLength(ledger) };
 }

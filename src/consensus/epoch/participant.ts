@@ -32,7 +32,7 @@ export class Participant {
     const owed = new Map<string, Uint8Array | undefined>();
     for (const duty of this.possibleDuties(ledger)) {
       if (!isOpen(ledger, duty.slot)) continue;
-      const name = `${duty.slot.epoch} ${slotName(duty.slot)}`;
+      const name = slotName(duty.slot);
       owed.set(name, this.made.has(name) ? this.made.get(name) : this.sign(duty));
     }
     this.made = owed;
@@ -44,7 +44,8 @@ export class Participant {
     return body && signMessage(this.genesisHash, this.keys, slot.epoch, body);
   }
 
-  private *possibleDuties({ epoch, opening, sessions }: Ledger): Generator<Duty> {
+  private *possibleDuties(ledger: Ledger): Generator<Duty> {
+    const { epoch, opening, sessions } = ledger;
     if (opening === undefined) return;
     const { keys } = this;
     const self = { epoch: epoch.number, node: keys.identity.address };
@@ -56,7 +57,7 @@ export class Participant {
       slot: { ...self, type: 'crsShare' },
       perform: () => {
         const secret = recoverShare(crsSetOf(epoch), keys);
-        const message = crsMessage(this.genesisHash, epoch);
+        const message = crsMessage(this.genesisHash, ledger);
         return secret && { type: 'crsShare', share: signShare(secret, message) };
       },
     };

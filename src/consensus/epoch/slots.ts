@@ -17,9 +17,9 @@ export type Slot = { readonly epoch: number; readonly node: Address } & (
   | { readonly type: 'dealing' | 'review'; readonly dkg: Hash }
 );
 
-/** Tells apart the slots that are open at one time. */
+/** It has the epoch, or a double signer could block fresh evidence with some about to expire. */
 export function slotName(slot: Slot): string {
-  return `${slot.type} ${slot.node} ${'dkg' in slot ? slot.dkg : ''}`;
+  return `${slot.epoch} ${slot.type} ${slot.node} ${'dkg' in slot ? slot.dkg : ''}`;
 }
 
 /** Evidence older than the epoch before goes to the staking contract, in a transaction. */

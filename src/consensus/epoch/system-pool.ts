@@ -69,6 +69,10 @@ export class SystemPool implements Mempool {
     return this.find(hash)?.raw ?? this.retired.get(hash);
   }
 
+  isPending(hash: Hash): boolean {
+    return this.pending.has(hash);
+  }
+
   hasWork(chain: number, chains: number): boolean {
     return (this.waitingOn(chain, chains)?.size ?? 0) > 0;
   }

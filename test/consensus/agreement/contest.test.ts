@@ -2,6 +2,8 @@ import assert from 'node:assert/strict';
 import { Attendance } from '../../../src/consensus/agreement/attendance.js';
 import { Contest } from '../../../src/consensus/agreement/contest.js';
 import { Signatures } from '../../../src/consensus/agreement/signatures.js';
+import { SKIP } from '../../../src/consensus/agreement/vote.js';
+import { provenFault } from '../../../src/consensus/epoch/evidence.js';
 import { Bodies } from '../../../src/consensus/bodies.js';
 import { Clock } from '../../../src/consensus/clock.js';
 import { Journal } from '../../../src/consensus/journal.js';
@@ -75,7 +77,18 @@ function setUp(stored = []) {
     return offer(second);
   }
   const parts = { context, contest, epoch, genesisHash, lattice, signatures };
-  return { ...parts, best, second, at, offer, transaction, sent, precommitted, othersPropose };
+  return {
+    ...parts,
+    best,
+    second,
+    third,
+    at,
+    offer,
+    transaction,
+    sent,
+    precommitted,
+    othersPropose,
+  };
 }
 
 describe('a notary at one height', () => {
@@ -177,6 +190,24 @@ describe('a notary at one height', () => {
     const verdictOn = (vote) => contest.receive(best.address, { type: 'vote', slot, vote });
     assert.deepEqual(forged.map(verdictOn), Array(6).fill('reject'));
     assert.equal(verdictOn(voteUnder(signatures)), 'accept');
+  });
+
+  it('has evidence when a certificate holds another vote than the one it was sent', () => {
+    const { contest, context, signatures, best, second, third, lattice } = setUp();
+    const commit = ({ keys, index }, value) => signatures.vote(keys, index, 'commit', 1, value);
+    contest.receive(best.address, { type: 'vote', slot, vote: commit(best, SKIP) });
+    const ballots = [best, second, third].map((each) => commit(each, lattice.emptyBlock(0).hash));
+    const message = {
+      type: 'certificate',
+      slot,
+      certificate: { phase: 'commit', round: 1, ballots },
+    };
+    contest.receive(second.address, message);
+    contest.receive(third.address, message);
+    const faults = context.outbox.effects.evidence.map((each) =>
+      provenFault(context.genesisHash, each),
+    );
+    assert.deepEqual(faults, [{ node: best.address, epoch: 0 }]);
   });
 
   it('rejects a certificate that counts one voter three times', () => {

@@ -19,13 +19,25 @@ describe('epoch ledger', () => {
 
       const second = await network.nextEpoch();
       const signature = committeeSigner(crsSetOf(first), network.nodes);
-      assert.equal(second.crs, keccakHex(signature(crsMessage(GENESIS_HASH, first))));
+      assert.equal(second.crs, keccakHex(signature(crsMessage(GENESIS_HASH, network.history[0]))));
       assert.equal(second.committees.length, 1, 'equal sets share a key');
       assert.notDeepEqual(crsSetOf(second).publicKey, crsSetOf(first).publicKey);
       assert.equal(network.ledger.startMs, 3500);
       assert.equal((await network.nextEpoch()).number, 2);
     });
   }
+
+  it('makes the next CRS depend on a seal that comes after the key that signs it', async () => {
+    const network = new LedgerNetwork(1);
+    await network.nextEpoch();
+    const { ledger } = network;
+    assert.notEqual(ledger.past.lastRandomness, ZERO_HASH);
+    const otherwise = { ...ledger, past: { ...ledger.past, lastRandomness: ZERO_HASH } };
+    const signature = committeeSigner(crsSetOf(ledger.epoch), network.nodes);
+    const crsAfter = (each) => keccakHex(signature(crsMessage(GENESIS_HASH, each)));
+    assert.equal((await network.nextEpoch()).crs, crsAfter(ledger));
+    assert.notEqual(crsAfter(otherwise), crsAfter(ledger));
+  });
 
   it('does not close an epoch whose length is reached before its keys are ready', async () => {
     const network = new LedgerNetwork(4, 4, { epochMs: 1 });

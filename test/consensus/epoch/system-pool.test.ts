@@ -18,6 +18,13 @@ describe('system pool', () => {
     pool = new SystemPool(GENESIS_HASH, network.ledger);
   });
 
+  it('takes fresh evidence although older evidence against the same node is pending', async () => {
+    await network.nextEpoch();
+    pool.setLedger(network.ledger);
+    const against = (epoch) => accusation(doubleVote(network.nodes[3], { epoch }));
+    assert.deepEqual([pool.add(against(0)), pool.add(against(1))], ['accept', 'accept']);
+  });
+
   it('carries two epochs, each message on its own chain, and is idle between them', async () => {
     while (network.ledger.epoch.number < 2) {
       for (const raw of network.owed()) assert.equal(pool.add(raw), 'accept');
