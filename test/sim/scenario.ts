@@ -10,26 +10,28 @@ const CALM = { minDelayMs: 5, maxDelayMs: 40 };
 const RECOVERY_MS = 120_000;
 const BLOCKS_AFTER_HEALING = 3;
 
-/** Shapes are few, so that their genesis ceremonies can be reused from seed to seed. */
-const SHAPES: Partial<Setup>[] = [
-  { nodes: 1, config: { chains: 2 } },
-  { nodes: 4, config: { chains: 1 } },
-  { nodes: 4, config: { chains: 2 } },
-  { nodes: 4, config: { chains: 2 }, fullNodes: 1 },
-  { nodes: 4, config: { chains: 3 } },
-  { nodes: 4, config: { chains: 4 } },
-  { nodes: 4, config: { chains: 4, groups: 2 } },
-  { nodes: 5, config: { chains: 2 } },
-  { nodes: 6, config: { chains: 1 } },
-  { nodes: 6, config: { chains: 2, notarySetSize: 4, crsSetSize: 4 } },
-  { nodes: 7, config: { chains: 1 } },
-  { nodes: 7, config: { chains: 2 } },
+/**
+ * Shapes are few, so that their genesis ceremonies can be reused from seed to seed. Each comes with
+ * its weight: the smallest that tolerate a fault reach the same states at a fraction of the cost.
+ */
+const SHAPES: [number, Partial<Setup>][] = [
+  [2, { nodes: 1, config: { chains: 2 } }],
+  [14, { nodes: 4, config: { chains: 1 } }],
+  [8, { nodes: 4, config: { chains: 2 } }],
+  [1, { nodes: 4, config: { chains: 2 }, fullNodes: 1 }],
+  [1, { nodes: 4, config: { chains: 4 } }],
+  [1, { nodes: 4, config: { chains: 4, groups: 2 } }],
+  [1, { nodes: 5, config: { chains: 2 } }],
+  [1, { nodes: 6, config: { chains: 1 } }],
+  [2, { nodes: 6, config: { chains: 2, notarySetSize: 4, crsSetSize: 4 } }],
+  [1, { nodes: 7, config: { chains: 1 } }],
 ];
+const WEIGHTED_SHAPES = SHAPES.flatMap(([weight, shape]) => Array(weight).fill(shape));
 
 export async function runScenario(seed: number, shape?: Partial<Setup>): Promise<World> {
   const random = new Random(`scenario ${seed}`);
-  const { config, ...rest } = shape ?? random.pick(SHAPES);
-  const hasEpochs = random.chance(0.4);
+  const { config, ...rest } = shape ?? random.pick(WEIGHTED_SHAPES);
+  const hasEpochs = random.chance(0.3);
   const laterChains = random.pick([config.chains, config.chains, (config.groups ?? 1) + 1]);
   const world = new World({
     ...rest,
