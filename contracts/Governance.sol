@@ -15,6 +15,8 @@ contract Governance is IGovernance {
     uint256 private constant MIN_LAMBDAS_PER_EPOCH = 20;
     /// A mistake can be undone only at an epoch's end.
     uint256 private constant MAX_EPOCH_MS = 7 days * 1000;
+    /// A block must have room to count the votes of the largest node set.
+    uint256 private constant TALLY_GAS_PER_NODE = 5000;
 
     uint256 public immutable votingSeconds;
 
@@ -33,9 +35,7 @@ contract Governance is IGovernance {
         require(changes.length > 0, InvalidChanges());
         id = ++proposalCount;
         Proposal storage proposal = proposals[id];
-        proposal.epoch = uint64(STAKING.epoch());
         proposal.deadline = uint64(block.timestamp + votingSeconds);
-        proposal.votesNeeded = uint32((2 * STAKING.epochNodeCount()) / 3 + 1);
         for (uint256 i = 0; i < changes.length; i++) {
             require(i == 0 || changes[i - 1].parameter < changes[i].parameter, InvalidChanges());
             proposal.changes.push(changes[i]);
@@ -47,14 +47,22 @@ contract Governance is IGovernance {
 
     function vote(address node, uint256 id) public {
         Proposal storage proposal = existing(id);
-        require(proposal.votes < proposal.votesNeeded, AlreadyApproved(id));
+        require(!proposal.approved, AlreadyApproved(id));
         require(block.timestamp <= proposal.deadline, VotingEnded(id));
-        requireVoter(node, proposal.epoch);
-        require(!hasVoted[id][node], AlreadyVoted(id, node));
+        requireVoter(node);
 
-        hasVoted[id][node] = true;
-        emit Voted(id, node);
-        if (++proposal.votes < proposal.votesNeeded) return;
+        bool repeated = hasVoted[id][node];
+        if (!repeated) {
+            hasVoted[id][node] = true;
+            proposal.voters.push(node);
+            emit Voted(id, node);
+        }
+        // Counting is dear in a large set, so it waits until it could succeed.
+        uint256 needed = votesNeeded();
+        if (proposal.voters.length < needed || STAKING.countInEpoch(proposal.voters) < needed) {
+            return require(!repeated, AlreadyVoted(id, node));
+        }
+        proposal.approved = true;
         // Checked again, as other proposals may have passed since this one was made.
         approved = configAfter(proposal.changes);
         emit Approved(id, STAKING.epoch() + 2);
@@ -68,16 +76,24 @@ contract Governance is IGovernance {
         return existing(id);
     }
 
+    function tally(uint256 id) external view returns (uint256 votes, uint256 needed) {
+        return (STAKING.countInEpoch(existing(id).voters), votesNeeded());
+    }
+
+    function votesNeeded() private view returns (uint256) {
+        return (2 * STAKING.epochNodeCount()) / 3 + 1;
+    }
+
     function existing(uint256 id) private view returns (Proposal storage) {
         require(id != 0 && id <= proposalCount, UnknownProposal(id));
         return proposals[id];
     }
 
-    /// Only nodes counted in `votesNeeded` vote, so a deposit cannot vote twice under two keys.
-    function requireVoter(address node, uint256 epoch) private view {
+    /// Only nodes that `votesNeeded` counts, so that a loan for one block buys no vote.
+    function requireVoter(address node) private view {
         IStaking.Node memory voter = STAKING.getNode(node);
         require(voter.owner == msg.sender, NotOwner(node, voter.owner));
-        require(voter.status == IStaking.Status.Active && voter.sinceEpoch <= epoch, NotAVoter(node, epoch));
+        require(voter.status == IStaking.Status.Active && voter.sinceEpoch <= STAKING.epoch(), NotAVoter(node));
     }
 
     /// Reverts if a change is out of bounds.
@@ -112,8 +128,10 @@ contract Governance is IGovernance {
         }
         if (parameter == Parameter.LambdaMs) return (50, 10_000);
         if (parameter == Parameter.EpochMs) return (1000, MAX_EPOCH_MS);
-        // A block always has room for a vote, and never takes a node minutes to execute.
-        if (parameter == Parameter.GasLimit) return (5_000_000, 300_000_000);
+        if (parameter == Parameter.GasLimit) {
+            uint256 tallyGas = TALLY_GAS_PER_NODE * STAKING.maxNodes();
+            return (tallyGas > 5_000_000 ? tallyGas : 5_000_000, 300_000_000);
+        }
         if (parameter == Parameter.MinStake) return (1 ether, 1_000_000_000 ether);
         return (MIN_COMMITTEE_SIZE, MAX_COMMITTEE_SIZE);
     }

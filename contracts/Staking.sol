@@ -66,7 +66,10 @@ contract Staking is IStaking {
     /// In seconds, as `block.timestamp`.
     uint256 public epochOpenedAt;
     uint256 public minStake;
+    uint256 private epochMs;
+    /// Read from governance when this epoch opened, for the next.
     uint256 private nextMinStake;
+    uint256 private nextEpochMs;
     /// All deposits and unpaid rewards.
     uint256 public owed;
 
@@ -84,12 +87,13 @@ contract Staking is IStaking {
     }
 
     /// Runs only while a genesis file is made, which checks the founders' proofs and funds them.
-    constructor(Terms memory terms, uint256 minStake_, Founder[] memory founders) {
+    constructor(Terms memory terms, uint256 minStake_, uint256 epochMs_, Founder[] memory founders) {
         minNodes = terms.minNodes;
         maxNodes = terms.maxNodes;
         lockupEpochs = terms.lockupEpochs;
         issuancePerSecond = terms.issuancePerSecond;
         minStake = nextMinStake = minStake_;
+        epochMs = nextEpochMs = epochMs_;
         epochNodeCount = founders.length;
         for (uint256 i = 0; i < founders.length; i++) {
             Founder memory founder = founders[i];
@@ -219,8 +223,7 @@ contract Staking is IStaking {
     ) external returns (uint256 issued, Keys[] memory set, uint256[9] memory config) {
         require(msg.sender == SYSTEM, NotSystem());
         if (number == 0) genesisHash = genesisHash_;
-        config = GOVERNANCE.config();
-        issued = reward(participation, config[uint256(IGovernance.Parameter.EpochMs)]);
+        issued = reward(participation);
         takeAttendance(participation);
         for (uint256 i = 0; i < onDuty.length; i++) {
             nodes[onDuty[i]].lastDutyEpoch = number;
@@ -229,9 +232,10 @@ contract Staking is IStaking {
         epoch = number;
         epochOpenedAt = block.timestamp;
         epochNodeCount = members.length;
-        // What was read just now configures the next epoch. The minimum stake keeps in step with it.
-        minStake = nextMinStake;
+        config = GOVERNANCE.config();
+        (minStake, epochMs) = (nextMinStake, nextEpochMs);
         nextMinStake = config[uint256(IGovernance.Parameter.MinStake)];
+        nextEpochMs = config[uint256(IGovernance.Parameter.EpochMs)];
 
         set = new Keys[](members.length);
         for (uint256 i = 0; i < set.length; i++) {
@@ -247,6 +251,13 @@ contract Staking is IStaking {
 
     function nodeSet() external view returns (address[] memory) {
         return members;
+    }
+
+    function countInEpoch(address[] memory candidates) external view returns (uint256 count) {
+        for (uint256 i = 0; i < candidates.length; i++) {
+            Node storage record = nodes[candidates[i]];
+            if (record.status == Status.Active && record.sinceEpoch <= epoch) count++;
+        }
     }
 
     function unlockEpoch(address node) public view returns (uint256) {
@@ -279,7 +290,7 @@ contract Staking is IStaking {
     }
 
     /// Shares the tips and the epoch's issuance by points. What rounding leaves waits for the next.
-    function reward(Participation[] calldata participation, uint256 epochMs) private returns (uint256 issued) {
+    function reward(Participation[] calldata participation) private returns (uint256 issued) {
         uint256 points;
         for (uint256 i = 0; i < participation.length; i++) {
             if (earns(participation[i])) points += participation[i].points;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-pragma solidity ^0.8.27;
+pragma solidity ^0.8.20;
 
 /// @title The network's configuration, and votes to change it
 /// @notice Each node in the set has one vote, cast by its owner. A change that more than two thirds
@@ -23,12 +23,11 @@ interface IGovernance {
     }
 
     struct Proposal {
-        /// Nodes vote if they have been in the set since this epoch opened.
-        uint64 epoch;
         /// In seconds, as `block.timestamp`.
         uint64 deadline;
-        uint32 votes;
-        uint32 votesNeeded;
+        bool approved;
+        /// Each counts only while it is in the node set.
+        address[] voters;
         Change[] changes;
     }
 
@@ -43,19 +42,23 @@ interface IGovernance {
     error VotingEnded(uint256 id);
     error AlreadyVoted(uint256 id, address node);
     error NotOwner(address node, address owner);
-    error NotAVoter(address node, uint256 epoch);
+    error NotAVoter(address node);
 
     /// @notice Opens a proposal, with this node's vote for it.
     /// @param changes At least one, in the order of `Parameter`. They pass or fail together.
     function propose(address node, Change[] calldata changes) external returns (uint256 id);
 
     /// @notice Votes for a proposal. To oppose one, do not vote.
+    /// If the set has shrunk so that the votes cast are enough, any voter can call again to pass it.
     function vote(address node, uint256 id) external;
 
     /// @return The values last approved, in the order of `Parameter`.
     function config() external view returns (uint256[9] memory);
 
     function getProposal(uint256 id) external view returns (Proposal memory);
+
+    /// @notice By this epoch's node set.
+    function tally(uint256 id) external view returns (uint256 votes, uint256 needed);
 
     /// @notice Ids count up from 1.
     function proposalCount() external view returns (uint256);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-pragma solidity ^0.8.27;
+pragma solidity ^0.8.20;
 
 import {BLS} from "../libraries/BLS.sol";
 import {Statements} from "../libraries/Statements.sol";
@@ -98,6 +98,9 @@ interface IStaking {
 
     function nodeSet() external view returns (address[] memory);
 
+    /// @return How many of these have been in the node set since this epoch opened.
+    function countInEpoch(address[] memory candidates) external view returns (uint256);
+
     /// @notice It moves on for as long as a node that has left is still on a committee.
     function unlockEpoch(address node) external view returns (uint256);
 
@@ -110,6 +113,8 @@ interface IStaking {
 
     /// @notice The size of the node set when this epoch opened.
     function epochNodeCount() external view returns (uint256);
+
+    function maxNodes() external view returns (uint256);
 
     function minStake() external view returns (uint256);
 }

@@ -47,7 +47,7 @@ function systemContracts({ config, terms, validators }: NetworkDefinition): [Add
   const staking = {
     abi: stakingAbi,
     initCode: stakingInitCode,
-    inputs: [{ ...terms, minNodes }, config.minStake, founders],
+    inputs: [{ ...terms, minNodes }, config.minStake, config.epochMs, founders],
     balance: validators.reduce((sum, { stake }) => sum + stake, 0n),
   };
   const governance = {

@@ -35,6 +35,9 @@ export interface NetworkDefinition extends NetworkProfile {
   readonly accounts: Allocation;
 }
 
+/** As in Governance.sol. */
+const TALLY_GAS_PER_NODE = 5000;
+
 export const termsSchema: z.ZodType<Terms> = z.strictObject({
   maxNodes: integer(MIN_VALIDATORS, MAX_NODES),
   // A node that unstakes may be elected for the next epoch already, and evidence takes time.
@@ -75,6 +78,10 @@ function* faultsOf(definition: NetworkDefinition): Generator<[FieldPath, string]
       ['validators'],
       `must all fit on a committee of ${seats}; the rest can stake after launch`,
     ];
+  }
+  const tallyGas = TALLY_GAS_PER_NODE * terms.maxNodes;
+  if (config.gasLimit < tallyGas) {
+    yield [['config', 'gasLimit'], `must be at least ${tallyGas}, to count the votes of maxNodes`];
   }
   const keys = new Set<string>();
   for (const [index, { registration, stake }] of validators.entries()) {

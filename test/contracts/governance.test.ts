@@ -12,7 +12,7 @@ import {
   reverts,
   STAKING,
 } from '../support/contract-chain.js';
-import { MIN_STAKE, register } from './staking-support.js';
+import { doubleVote, MIN_STAKE, register } from './staking-support.js';
 
 describe('Governance', () => {
   /** Six nodes: four votes are two thirds exactly, and five are more. */
@@ -31,6 +31,7 @@ describe('Governance', () => {
     for (const by of voters) await vote(id, by);
   };
   const pass = async (values) => votes(await propose(values), 1, 2, 3, 4);
+  const leave = (by) => chain.send(OWNERS[by], STAKING, 'unstake', [NODES[by], MIN_STAKE]);
   const nextConfig = async () => (await chain.openEpoch()).config;
 
   test('changes the configuration on more than two thirds, each node counted once', async () => {
@@ -48,20 +49,53 @@ describe('Governance', () => {
     await reverts(vote(id, 5), 'AlreadyApproved', id);
   });
 
-  test('takes votes only from owners of nodes that were counted, and only in time', async () => {
-    await register(chain, OWNERS[6], KEYS[6]);
-    await reverts(propose({ chains: 6 }, 6), 'NotAVoter', NODES[6], 0n);
+  test("takes votes only from the owners of this epoch's nodes, and only in time", async () => {
     const id = await propose({ chains: 6 });
-    await chain.send(OWNERS[5], STAKING, 'unstake', [NODES[5], MIN_STAKE]);
-    await chain.openEpoch();
-    for (const by of [5, 6]) await reverts(vote(id, by), 'NotAVoter', NODES[by], 0n);
+    await register(chain, OWNERS[6], KEYS[6]);
+    await leave(5);
+    for (const by of [5, 6]) await reverts(vote(id, by), 'NotAVoter', NODES[by]);
     const stranger = chain.send(OWNERS[9], GOVERNANCE, 'vote', [NODES[1], id]);
     await reverts(stranger, 'NotOwner', NODES[1], OWNERS[1]);
     await reverts(vote(id + 1n, 1), 'UnknownProposal');
 
-    await vote(await propose({ chains: 5 }), 6);
+    await chain.openEpoch();
+    await vote(id, 6);
     chain.nextBlock({ seconds: 86_400 });
     await reverts(vote(id, 1), 'VotingEnded', id);
+  });
+
+  test('counts by the node set of the day: without leavers, and out of newcomers too', async () => {
+    const id = await propose({ chains: 6 });
+    await votes(id, 1, 2, 3);
+    await leave(0);
+    await chain.registry.slash(doubleVote(KEYS[1]));
+    for (const by of [6, 7, 8, 9]) await register(chain, OWNERS[by], KEYS[by]);
+    await chain.openEpoch();
+    await votes(id, 4, 5, 6);
+    const { outputs } = await chain.send(OWNERS[0], GOVERNANCE, 'tally', [id]);
+    assert.deepEqual(outputs.toArray(), [5n, 6n]);
+    assert.equal((await nextConfig()).chains, 4);
+    await vote(id, 7);
+    assert.equal((await nextConfig()).chains, 6);
+  });
+
+  test('passes on a repeated vote once the set has shrunk enough', async () => {
+    const id = await propose({ chains: 6 });
+    await votes(id, 1, 2, 3);
+    await leave(5);
+    await chain.openEpoch();
+    assert.deepEqual((await vote(id, 0)).events, [['Approved', id, 3n]]);
+  });
+
+  test('lets an epoch issue by its own length, not by one approved for later', async () => {
+    await pass({ epochMs: 5000 });
+    const participation = [{ node: NODES[0], present: true, points: 1 }];
+    const earned = [];
+    for (let i = 0; i < 3; i++) {
+      await chain.openEpoch({ participation, seconds: 60 });
+      earned.push((await chain.read(STAKING, 'getNode', NODES[0])).rewards / DXN);
+    }
+    assert.deepEqual(earned, [60n, 120n, 130n]);
   });
 
   test('keeps every parameter within bounds that a genesis file may have too', async () => {

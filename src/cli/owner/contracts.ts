@@ -67,7 +67,7 @@ export async function connect(url: string): Promise<Connection> {
   return { url: origin, chainId, provider };
 }
 
-/** Calls a view that returns one value. */
+/** Calls a view. Several return values come as a list. */
 export async function read<T = bigint>(
   { provider }: Connection,
   { address, abi }: SystemContract,
@@ -75,7 +75,8 @@ export async function read<T = bigint>(
   ...inputs: unknown[]
 ): Promise<T> {
   const output = await provider.call({ to: address, data: abi.encodeFunctionData(name, inputs) });
-  return abi.decodeFunctionResult(name, output)[0] as T;
+  const values = abi.decodeFunctionResult(name, output);
+  return (values.length === 1 ? values[0] : values) as T;
 }
 
 export async function readNode(connection: Connection, node: Address): Promise<NodeRecord> {

@@ -26,8 +26,7 @@ interface Change {
 
 interface Proposal {
   readonly deadline: bigint;
-  readonly votes: bigint;
-  readonly votesNeeded: bigint;
+  readonly approved: boolean;
   readonly changes: readonly Change[];
 }
 
@@ -38,6 +37,8 @@ export interface VoteOptions extends OwnerOptions {
   readonly proposal: number;
 }
 
+/** The vote that passes a proposal pays for counting two thirds of the node set. */
+const TALLY_GAS_PER_NODE = 4000n;
 /** Any node may open any number of proposals. */
 const MAX_PROPOSALS_READ = 200n;
 
@@ -68,10 +69,9 @@ export function vote(options: VoteOptions): Promise<void> {
     const changes = exists ? (await readProposal(session, id)).changes : [];
     checkVersion(changes);
     const description = await describeChanges(session, changes);
-    const events = await transact(session, GOVERNANCE, {
-      name: 'vote',
-      inputs: [session.node, id],
-    });
+    const extraGas = TALLY_GAS_PER_NODE * (await read(session, STAKING, 'epochNodeCount'));
+    const call = { name: 'vote', inputs: [session.node, id], extraGas };
+    const events = await transact(session, GOVERNANCE, call);
     await printOutcome(session, id, description, events);
   });
 }
@@ -93,9 +93,9 @@ export function listProposals({ rpc }: RpcOptions): Promise<void> {
       }
       const proposal = await readProposal(connection, id);
       if (proposal.deadline < now) break;
-      if (proposal.votes >= proposal.votesNeeded) continue;
+      if (proposal.approved) continue;
       open++;
-      console.log(`Proposal ${String(id)} ${tally(proposal, now)}`);
+      console.log(`Proposal ${String(id)} ${await describeVotes(connection, id)}`);
       console.log(await describeChanges(connection, proposal.changes));
     }
     if (open === 0) console.log('No proposal is open.');
@@ -116,9 +116,15 @@ function checkVersion(changes: readonly Change[]): void {
   }
 }
 
-function tally({ votes, votesNeeded, deadline }: Proposal, nowSeconds: number): string {
-  const left = formatDuration(Number(deadline) - nowSeconds);
-  return `has ${String(votes)} of the ${String(votesNeeded)} votes it needs, and is open for ${left}:`;
+async function describeVotes(connection: Connection, id: bigint): Promise<string> {
+  const [[votes, needed], { deadline }, now] = await Promise.all([
+    read<[bigint, bigint]>(connection, GOVERNANCE, 'tally', id),
+    readProposal(connection, id),
+    readTimeSeconds(connection),
+  ]);
+  const left = formatDuration(Number(deadline) - now);
+  if (votes >= needed) return `has enough votes, and passes if a voter votes again within ${left}:`;
+  return `has ${String(votes)} of the ${String(needed)} votes it needs, and is open for ${left}:`;
 }
 
 async function printOutcome(
@@ -130,7 +136,7 @@ async function printOutcome(
   const epoch = eventValue(events, 'Approved', 'effectiveEpoch');
   const state =
     epoch === undefined
-      ? tally(await readProposal(connection, id), await readTimeSeconds(connection))
+      ? await describeVotes(connection, id)
       : `has passed, and holds from ${await describeEpoch(connection, epoch)}:`;
   console.log(`Proposal ${String(id)} ${state}\n${description}`);
 }

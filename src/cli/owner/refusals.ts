@@ -62,7 +62,7 @@ export async function explainRefusal(
     case 'AlreadyVoted':
       return `node ${text('node')} has voted for proposal ${text('id')} already`;
     case 'NotAVoter':
-      return `only nodes that have been in the node set since epoch ${text('epoch')} opened vote on this, and ${text('node')} has not`;
+      return `node ${text('node')} has no vote: it must be in the node set, and have been since this epoch opened`;
     default:
       return `the contract refused with ${name}`;
   }

@@ -14,22 +14,30 @@ export interface Owner extends Connection {
 
 /**
  * Enough for any of these calls, and only what is used is paid for. An estimate would fall short
- * when an epoch opens meanwhile, or when a vote turns out to be the one that passes a proposal.
+ * when an epoch opens meanwhile.
  */
-const GAS_LIMIT = 1_500_000n;
+const GAS_LIMIT = 1_000_000n;
 const RECEIPT_POLL_MS = 200;
 const RECEIPT_TIMEOUT_MS = 120_000;
+
+export interface Call {
+  readonly name: string;
+  readonly inputs: unknown[];
+  readonly value?: bigint;
+  readonly extraGas?: bigint;
+}
 
 /** Sends nothing that would fail. Gives the contract's events once the transaction is final. */
 export async function transact(
   owner: Owner,
   contract: SystemContract,
-  call: { readonly name: string; readonly inputs: unknown[]; readonly value?: bigint },
+  call: Call,
 ): Promise<LogDescription[]> {
   const { provider, wallet } = owner;
-  const { name, inputs, value = 0n } = call;
+  const { name, inputs, value = 0n, extraGas = 0n } = call;
+  const gasLimit = GAS_LIMIT + extraGas;
   const data = contract.abi.encodeFunctionData(name, inputs);
-  const request = { from: wallet.address, to: contract.address, data, value, gasLimit: GAS_LIMIT };
+  const request = { from: wallet.address, to: contract.address, data, value, gasLimit };
   const simulate = (): Promise<string> =>
     provider.call(request).catch(async (error: unknown) => {
       const refusal = isCallException(error) && error.data && contract.abi.parseError(error.data);
@@ -40,11 +48,7 @@ export async function transact(
   await simulate();
   const signer = wallet.connect(provider);
   const transaction = await signer.populateTransaction(request);
-  await checkFunds(
-    owner,
-    value + GAS_LIMIT * BigInt(transaction.maxFeePerGas ?? 0),
-    'with the fee',
-  );
+  await checkFunds(owner, value + gasLimit * BigInt(transaction.maxFeePerGas ?? 0), 'with the fee');
 
   const { hash } = await signer.sendTransaction(transaction);
   console.log(`Transaction ${hash}`);
