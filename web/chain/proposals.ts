@@ -5,7 +5,7 @@ import { governanceAbi } from '../../src/system/abis.js';
 import { GOVERNANCE_ADDRESS } from '../../src/system/addresses.js';
 import { configOf, PARAMETERS, type Parameter } from '../../src/system/parameters.js';
 import { MULTICALL, node } from './node.js';
-import { readValidatorsOf } from './validators.js';
+import { readValidatorsOf, STAKING } from './validators.js';
 
 export const GOVERNANCE = { address: GOVERNANCE_ADDRESS, abi: governanceAbi } as const;
 
@@ -15,6 +15,8 @@ const MAX_PROPOSALS = 50;
 export interface Proposal {
   readonly id: bigint;
   readonly deadlineMs: number;
+  readonly approved: boolean;
+  /** By today's node set. */
   readonly votes: number;
   readonly votesNeeded: number;
   readonly changes: readonly { readonly name: Parameter; readonly value: bigint }[];
@@ -32,9 +34,10 @@ export interface Governance {
 }
 
 export async function readGovernance(account: Address | undefined): Promise<Governance> {
-  const [values, count, own] = await Promise.all([
+  const [values, count, epoch, own] = await Promise.all([
     node.readContract({ ...GOVERNANCE, functionName: 'config' }),
     node.readContract({ ...GOVERNANCE, functionName: 'proposalCount' }),
+    node.readContract({ ...STAKING, functionName: 'epoch' }),
     account ? readValidatorsOf(account) : [],
   ]);
   const length = Math.min(Number(count), MAX_PROPOSALS);
@@ -45,16 +48,22 @@ export async function readGovernance(account: Address | undefined): Promise<Gove
       (id) => ({ ...GOVERNANCE, functionName: 'getProposal', args: [id] }) as const,
     ),
   });
+  const tallies = await node.multicall({
+    ...MULTICALL,
+    contracts: ids.map((id) => ({ ...GOVERNANCE, functionName: 'tally', args: [id] }) as const),
+  });
+  const eligible = own.filter((each) => each.status === 'active' && each.sinceEpoch <= epoch);
   const proposals = records.map(async (record, index): Promise<Proposal> => {
     const id = at(ids, index);
-    const { epoch, deadline, votes, votesNeeded, changes } = record;
-    const eligible = own.filter((each) => each.status === 'active' && each.sinceEpoch <= epoch);
+    const { deadline, approved, changes } = record;
+    const [votes, votesNeeded] = at(tallies, index);
     const changed = (slot: number) => changes.find(({ parameter }) => parameter === slot)?.value;
     return {
       id,
       deadlineMs: Number(deadline) * 1000,
-      votes,
-      votesNeeded,
+      approved,
+      votes: Number(votes),
+      votesNeeded: Number(votesNeeded),
       changes: changes.map(({ parameter, value }) => ({ name: at(PARAMETERS, parameter), value })),
       outcome: configOf(values.map((value, slot) => changed(slot) ?? value)),
       voters: await readVotes(id, eligible),

@@ -76,16 +76,11 @@ function vote({ id, outcome }: Proposal, node: Address): Promise<Hash> {
 }
 
 function ProposalCard({ proposal, config }: { proposal: Proposal; config: Config }): VNode {
-  const { id, votes, votesNeeded, deadlineMs, changes, voters } = proposal;
+  const { id, approved, votes, votesNeeded, deadlineMs, changes, voters } = proposal;
   const action = useAction();
   const leftMs = deadlineMs - useLive().head.timestampMs;
-  const hasPassed = votes >= votesNeeded;
-  const isOpen = !hasPassed && leftMs >= 0;
-  const closed = hasPassed ? (
-    <Badge tone="good">Passed</Badge>
-  ) : (
-    <Badge tone="plain">Expired</Badge>
-  );
+  const isOpen = !approved && leftMs >= 0;
+  const closed = approved ? <Badge tone="good">Passed</Badge> : <Badge tone="plain">Expired</Badge>;
   return (
     <Card
       title={`Proposal ${String(id)}`}
@@ -98,10 +93,12 @@ function ProposalCard({ proposal, config }: { proposal: Proposal; config: Config
             <b>{formatParameter(name, value)}</b>
           </Fact>
         ))}
-        <Fact name="Votes">
-          {votes} of {plural(votesNeeded, 'vote')} needed
-          <progress aria-label="Votes" max={votesNeeded} value={votes} />
-        </Fact>
+        {isOpen && (
+          <Fact name="Votes">
+            {votes} of {plural(votesNeeded, 'vote')} needed
+            <progress aria-label="Votes" max={votesNeeded} value={votes} />
+          </Fact>
+        )}
       </dl>
       {isOpen && <Risk config={proposal.outcome} />}
       {isOpen && (
@@ -112,7 +109,7 @@ function ProposalCard({ proposal, config }: { proposal: Proposal; config: Config
               {voters.map(({ node, hasVoted }) => (
                 <button
                   class="primary"
-                  disabled={hasVoted}
+                  disabled={hasVoted && votes < votesNeeded}
                   onClick={() => void action.run('Voted.', () => vote(proposal, node))}
                 >
                   {hasVoted ? 'Voted' : 'Vote'} as {shortened(node)}

@@ -68,7 +68,7 @@ function sentenceOf(data: Hex): string | undefined {
     case 'AlreadyVoted':
       return 'This node has voted for the proposal already.';
     case 'NotAVoter':
-      return `Only nodes that have been in the set since epoch ${String(error.args[1])} vote on this.`;
+      return 'Only nodes that have been in the set since this epoch opened have a vote.';
     default:
       return undefined;
   }
