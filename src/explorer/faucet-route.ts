@@ -5,24 +5,23 @@ import type { FaucetAnswer } from './api.js';
 import { FaucetRefusal, type Faucet } from './faucet.js';
 
 /** It takes JSON only, which a page of another origin cannot post without the node's consent. */
-export function faucetRoute(faucet: Faucet | undefined): RequestHandler {
+export function faucetRoute(faucet: Faucet | undefined): RequestHandler<unknown, FaucetAnswer> {
   return async (request, response) => {
-    const answer = (status: number, body: FaucetAnswer): void => {
-      response.status(status).json(body);
-    };
-    if (!faucet) return answer(404, { error: 'This node has no faucet.' });
+    if (!faucet) return response.status(404).json({ error: 'This node has no faucet.' });
     const address = await addressIn(request.body);
     if (address === undefined) {
-      return answer(400, { error: 'Send JSON with an "address" that has no digit mistyped.' });
+      return response
+        .status(400)
+        .json({ error: 'Send JSON with an "address" that has no digit mistyped.' });
     }
     try {
-      answer(200, { hash: await faucet.pay(address) });
+      return response.json({ hash: await faucet.pay(address) });
     } catch (error) {
       if (!(error instanceof FaucetRefusal)) throw error;
       const { message, retryAfterSeconds } = error;
-      if (retryAfterSeconds === undefined) return answer(503, { error: message });
-      response.set('Retry-After', String(retryAfterSeconds));
-      answer(429, { error: message });
+      if (retryAfterSeconds === undefined) response.status(503);
+      else response.status(429).set('Retry-After', String(retryAfterSeconds));
+      return response.json({ error: message });
     }
   };
 }

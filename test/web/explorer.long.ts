@@ -21,7 +21,7 @@ describe('the explorer in a browser', function () {
   const founderKey = devnetAccounts()[0].privateKey;
   const complaints: string[] = [];
   let devnet, url, browser, page, wallet, staking;
-  let sentHash, blockPath, failedHash, newNode, proposed;
+  let sentHash, blockPath, failedHash, pendingHash, droppedHash, newNode, proposed;
 
   const open = (path) => page.goto(url + path);
   const follow = (name) => page.getByRole('link', { name, exact: true }).first().click();
@@ -75,7 +75,13 @@ describe('the explorer in a browser', function () {
     const first = await newest();
     await until('another block is drawn', async () => (await newest()) !== first);
     assert.equal(await page.locator('.lattice .lane:not(.compaction)').count(), 4);
-    await page.locator('.block.waiting').first().waitFor();
+    // Blocks wait for a few milliseconds only, which the page's polls may miss.
+    const read = async () => (await fetch(`${url}/explorer/live`)).json();
+    let live = await read();
+    while (live.waiting.length === 0) live = await read();
+    await page.route('**/explorer/live*', (route) => route.fulfill({ json: live }));
+    await page.locator('.block.waiting').first().waitFor({ state: 'attached' });
+    await page.unrouteAll({ behavior: 'wait' });
     await page.locator('.acks[d^=M]').first().waitFor({ state: 'attached' });
     await see(/^[\d.]+ m?s$/, card('Finality'));
     await press('Add to MetaMask', 'This browser has no wallet');
@@ -233,6 +239,29 @@ describe('the explorer in a browser', function () {
     await see('Proposed', card('Logs'));
   });
 
+  it('follows a transaction that waits, until another replaces it', async () => {
+    const signer = signerOf(devnetAccounts()[1].privateKey, url);
+    const early = (gasPrice) => signer.sendTransaction({ to: PAYEE, nonce: 5, gasPrice });
+    droppedHash = (await early(5e9)).hash;
+    await open(`/tx/${droppedHash}`);
+    await see('Waits for a leader, or for an earlier nonce');
+    pendingHash = (await early(9e9)).hash;
+    await see(/Dropped: .*replaced/);
+  });
+
+  it("pages through an address's transactions, and searches further back", async () => {
+    const signer = signerOf(devnetAccounts()[2].privateKey, url);
+    const pay = (nonce) =>
+      signer.sendTransaction({ to: PAYEE, nonce, gasPrice: 5e9, gasLimit: 21_000 });
+    await Promise.all(Array.from({ length: 25 }, (_, index) => pay(index + 1)));
+    await pay(0);
+    await until('all have run', async () => (await signer.getNonce()) === 26);
+    await open(`/token/${PAYEE}`);
+    await page.getByRole('button', { name: 'Search further back' }).click();
+    await page.getByRole('button', { name: 'Show more (2 left)' }).click();
+    await card('Transactions').locator(`a[href="/tx/${sentHash}"]`).waitFor();
+  });
+
   it('votes and claims as another account', async () => {
     await follow('Governance');
     await see('Voted as');
@@ -272,6 +301,8 @@ describe('the explorer in a browser', function () {
       future: ['/block/99999999', 'No such block yet'],
       transaction: [`/tx/${proposed.hash}`, 'Proposed'],
       failed: [`/tx/${failedHash}`, MARKUP],
+      pending: [`/tx/${pendingHash}`, 'Pending'],
+      dropped: [`/tx/${droppedHash}`, 'Dropped'],
       unknown: [`/tx/0x${'12'.repeat(32)}`, 'Transaction not found'],
       address: [`/address/${wallet.address}`, 'Searched blocks'],
       contract: [`/address/${STAKING_ADDRESS}`, 'Searched blocks'],

@@ -46,9 +46,10 @@ function withAbiOf<T>(address: Address, decode: (abi: Abi) => T): T | undefined 
 }
 
 export function textOf(value: unknown): string {
-  if (typeof value !== 'object') return printable(String(value as string));
-  return JSON.stringify(value, (_key, each: unknown) =>
-    typeof each === 'bigint' ? String(each) : each,
+  const plain = (each: unknown): unknown => (typeof each === 'bigint' ? String(each) : each);
+  const shown = plain(value);
+  return printable(
+    typeof shown === 'string' ? shown : JSON.stringify(shown, (_key, each) => plain(each)),
   );
 }
 

@@ -38,8 +38,17 @@ export async function followChain(): Promise<never> {
       isConnected.set(await poll(showsLattice).catch(() => false));
       if (isConnected.value && !wasConnected) reloadAll();
     }
-    await sleep(showsLattice && isConnected.value ? LATTICE_POLL_MS : QUIET_POLL_MS);
+    if (showsLattice !== (path.value === '/')) continue;
+    await restOrNavigation(showsLattice && isConnected.value ? LATTICE_POLL_MS : QUIET_POLL_MS);
   }
+}
+
+/** So that the lattice is there as soon as its page is. */
+async function restOrNavigation(ms: number): Promise<void> {
+  let stopListening = (): void => undefined;
+  const navigation = new Promise<void>((resolve) => (stopListening = path.subscribe(resolve)));
+  await Promise.race([sleep(ms), navigation]);
+  stopListening();
 }
 
 async function poll(showsLattice: boolean): Promise<true> {

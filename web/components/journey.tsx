@@ -30,7 +30,7 @@ export function Journey({ story: { status, carrier, receipt } }: { story: Story 
       'Ordered and sealed',
       carrier && (
         <>
-          Joined the compaction chain in block <BlockLink number={carrier.number} />
+          Its place is fixed in block <BlockLink number={carrier.number} />
         </>
       ),
     ],

@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
+import { UserError } from '../../src/encoding/user-error.js';
 import { node } from '../chain/node.js';
 import { describeError } from '../lib/describe-error.js';
 import { navigate } from '../lib/navigation.js';
@@ -32,7 +33,7 @@ export function Search(): VNode {
 
   async function search(field: HTMLInputElement): Promise<void> {
     const to = await pathOf(field.value);
-    if (to === undefined) return setProblem(HINT);
+    if (to === undefined) throw new UserError(HINT);
     field.value = '';
     navigate(to);
   }

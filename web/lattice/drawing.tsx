@@ -12,8 +12,10 @@ const TOP_PX = 30;
 const DROP_PX = 34;
 const DELIVERY = { width: 56, height: 42 };
 /** Room on the right for the blocks that wait. */
-const WAITING_COLUMNS = 1.6;
+const WAITING_COLUMNS = 1.4;
 const SLIDE_MS = 450;
+/** A narrower frame gets the same drawing, scaled down. */
+const MIN_WIDTH_PX = 420;
 
 interface Grid {
   readonly x: (column: number) => number;
@@ -21,7 +23,8 @@ interface Grid {
   readonly compactionY: number;
 }
 
-export function Drawing({ live, width }: { live: Live; width: number }): VNode {
+export function Drawing({ live, framePx }: { live: Live; framePx: number }): VNode {
+  const width = Math.max(framePx, MIN_WIDTH_PX);
   const lanePx = live.lanes <= 4 ? 58 : 40;
   const newest = live.deliveries.at(-1)?.number ?? 0;
   const grid: Grid = {
@@ -37,7 +40,12 @@ export function Drawing({ live, width }: { live: Live; width: number }): VNode {
   const lanes = Array.from({ length: live.lanes }, (_, chain) => chain);
 
   return (
-    <svg class="lattice" width={width} height={height} role="group" aria-label="The blocklattice">
+    <svg
+      class="lattice"
+      viewBox={`0 0 ${width} ${height}`}
+      role="group"
+      aria-label="The blocklattice"
+    >
       {lanes.map((chain) => (
         <path class="lane" style={hueOf(chain)} d={`M0 ${grid.y(chain)}H${width}`} />
       ))}

@@ -26,7 +26,7 @@ export function LatticeCard(props: { live: Live; isPaused: boolean; toggle: () =
       aside={<button onClick={toggle}>{isPaused ? 'Resume' : 'Pause'}</button>}
     >
       <div ref={frame} class="frame">
-        {width > 0 && <Drawing live={shown.current} width={width} />}
+        {width > 0 && <Drawing live={shown.current} framePx={width} />}
       </div>
       <ul class="legend">
         <li class="key-full">Block, with its count of transactions and system messages</li>

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { useRef, useState } from 'preact/hooks';
+import { useEffect, useRef, useState } from 'preact/hooks';
 import { getAddress, size } from 'viem';
 import type { Address, Hex } from '../../src/encoding/hex.js';
 import { searchActivity, type Activity } from '../chain/activity.js';
@@ -64,7 +64,7 @@ function Account({ address }: { address: Address }): VNode {
                 <ValidatorTable rows={validators} />
               </Card>
             )}
-            <History address={address} />
+            <History address={address} state={`${nonce} ${String(balance)}`} />
             {code && <CodeCard code={code} />}
           </>
         )}
@@ -87,17 +87,18 @@ function CodeCard({ code }: { code: Hex }): VNode {
   );
 }
 
-function History({ address }: { address: Address }): VNode {
-  const [earlier, setEarlier] = useState<Activity>();
-  const head = useRef<number>(undefined);
-  const loading = useLoad(async (): Promise<Activity> => {
-    if (!earlier) head.current = Number(await node.getBlockNumber());
-    const found = await searchActivity(
-      address,
-      earlier ? earlier.firstBlock - 1 : (head.current ?? 0),
-    );
-    return { ...found, transactions: [...(earlier?.transactions ?? []), ...found.transactions] };
-  }, [earlier]);
+/** It searches again when `state` changes, until the visitor starts to go further back. */
+function History({ address, state }: { address: Address; state: string }): VNode {
+  const [later, setLater] = useState<Activity>();
+  const [searchedState, setSearchedState] = useState(state);
+  const loading = useLoad(() => searchActivity(address, later), [later ?? searchedState]);
+  // Only when a search has ended: a busy account changes faster than one can finish.
+  const startedAfter = useRef(loading);
+  useEffect(() => {
+    if (state === searchedState || loading === startedAfter.current) return;
+    startedAfter.current = loading;
+    setSearchedState(state);
+  });
   return (
     <Card title="Transactions">
       <Loaded from={loading}>
@@ -110,11 +111,11 @@ function History({ address }: { address: Address }): VNode {
             )}
             <div class="foot">
               <span class="muted">
-                Searched blocks {grouped(activity.firstBlock)} to {grouped(head.current ?? 0)}.{' '}
+                Searched blocks {grouped(activity.firstBlock)} to {grouped(activity.lastBlock)}.{' '}
                 {loading.error !== undefined && describeError(loading.error)}
               </span>
               {activity.firstBlock > 1 && (
-                <button onClick={() => setEarlier({ ...activity })}>Search further back</button>
+                <button onClick={() => setLater({ ...activity })}>Search further back</button>
               )}
             </div>
           </>

@@ -89,7 +89,7 @@ function ProposalCard({ proposal, config }: { proposal: Proposal; config: Config
       <dl class="facts">
         {changes.map(({ name, value }) => (
           <Fact name={PARAMETER_LABELS[name]}>
-            {isOpen && <span class="muted">{formatParameter(name, config[name])} → </span>}
+            {isOpen && <span class="muted">{formatParameter(name, config[name])} →&nbsp;</span>}
             <b>{formatParameter(name, value)}</b>
           </Fact>
         ))}

@@ -19,7 +19,9 @@ import { exactDxn, grouped, utc } from '../lib/format.js';
 import { hashOf } from '../lib/typed.js';
 import { useLoad } from '../lib/use-load.js';
 
-const AWAIT_MS = 500;
+const UNDER_WAY_MS = 500;
+/** One that is unknown or dropped may yet be sent, or sent again. */
+const ABSENT_MS = 2000;
 
 export function TransactionPage({ id }: { id: string }): VNode {
   const hash = hashOf(id);
@@ -29,12 +31,13 @@ export function TransactionPage({ id }: { id: string }): VNode {
   );
 }
 
+function againInMs({ receipt, transaction }: Story): number | undefined {
+  if (!transaction) return ABSENT_MS;
+  return receipt ? undefined : UNDER_WAY_MS;
+}
+
 function Followed({ hash }: { hash: Hash }): VNode {
-  const loading = useLoad(
-    () => readStory(hash),
-    [],
-    ({ receipt, transaction }) => (receipt && transaction ? undefined : AWAIT_MS),
-  );
+  const loading = useLoad(() => readStory(hash), [], againInMs);
   return <Loaded from={loading}>{(story) => <Details hash={hash} story={story} />}</Loaded>;
 }
 

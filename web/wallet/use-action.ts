@@ -55,7 +55,7 @@ async function succeeded(hash: Hash): Promise<void> {
     const [receipt, status] = await Promise.all([
       node.request({ method: 'eth_getTransactionReceipt', params: [hash] }),
       node.request({ method: 'dexon_getTransactionStatus', params: [hash] }),
-    ]).catch(() => []);
+    ]).catch(() => [null, null] as const);
     if (receipt?.status === '0x1') return;
     if (receipt) throw new UserError('The transaction failed, and changed nothing.');
     if (status?.reason) throw new UserError(`The transaction was dropped: ${status.reason}.`);

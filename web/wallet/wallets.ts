@@ -2,10 +2,10 @@
 import { numberToHex } from 'viem';
 import type { Address } from '../../src/encoding/hex.js';
 import { UserError } from '../../src/encoding/user-error.js';
-import { addressOf } from '../lib/typed.js';
 import { currentLive } from '../chain/live.js';
 import { recall, remember } from '../lib/remembered.js';
 import { Store } from '../lib/store.js';
+import { addressOf } from '../lib/typed.js';
 
 /** EIP-1193. */
 export interface Provider {
