@@ -264,7 +264,7 @@ describe('the explorer in a browser', function () {
 
   it('votes and claims as another account', async () => {
     await follow('Governance');
-    await see('Voted as');
+    await page.getByTitle('Your account').waitFor();
     await wallet.useAccount(founderKey);
     await see('1 of 2 votes needed');
     await page.getByRole('button', { name: /^Vote as/ }).click();
