@@ -88,12 +88,13 @@ export async function startDevnet(options: DevnetOptions = {}): Promise<Devnet> 
 async function nextBlock(validators: readonly NodeProcess[]): Promise<void> {
   const deadlineMs = Date.now() + FIRST_BLOCK_TIMEOUT_MS;
   let first: number | undefined;
-  for (; Date.now() < deadlineMs; await sleep(POLL_INTERVAL_MS)) {
+  while (Date.now() < deadlineMs) {
     const running = validators.find(({ pid }) => pid !== undefined);
     if (running === undefined) break;
     const number = await blockNumber(running.rpcUrl).catch(() => undefined);
     first ??= number;
     if (number !== undefined && number !== first) return;
+    await sleep(POLL_INTERVAL_MS);
   }
   throw new UserError('the validators made no block; run again with --log-level debug to see why');
 }

@@ -18,7 +18,7 @@ export async function startPeer({
     received: [],
     connects: [],
     complaints: [],
-    judge: async (_payload) => 'accept',
+    judge: async () => 'accept',
     transport: undefined,
   };
   const complain = (_fields, message) => peer.complaints.push(message);
