@@ -1,6 +1,6 @@
 import { createBlock, type Block } from '@ethereumjs/block';
 import type { Common } from '@ethereumjs/common';
-import { NobleBN254, type EVMMockBlockchainInterface } from '@ethereumjs/evm';
+import type { EVMMockBlockchainInterface } from '@ethereumjs/evm';
 import { createTx, type TypedTransaction, type TypedTxData } from '@ethereumjs/tx';
 import { VM } from '@ethereumjs/vm';
 import { fromHex, type Address, type Hash } from '../../encoding/hex.js';
@@ -9,6 +9,7 @@ import type { CheckedTransaction } from '../../transaction/transaction.js';
 import type { Overlay } from '../state/overlay.js';
 import { StateManager, vmAddress } from '../state/state-manager.js';
 import { BLS12_381 } from './bls12-381.js';
+import { Bn254 } from './bn254.js';
 import { FastEvm } from './fast-evm.js';
 import { customPrecompiles } from './precompiles.js';
 
@@ -45,7 +46,7 @@ export class Machine {
     this.evm = new FastEvm({
       ...parts,
       bls: BLS12_381,
-      bn254: new NobleBN254(),
+      bn254: new Bn254(),
       customPrecompiles: customPrecompiles(rules),
     });
     // The EVM listens for a change of hardfork. None comes, and the rules would keep it alive.
