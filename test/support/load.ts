@@ -60,7 +60,7 @@ export class Load {
   /** Waits for the receipt of a transaction that is not yet made. */
   async progress() {
     const { sent } = this;
-    await until('new transactions get receipts', () => this.receipts > sent, PATIENCE_MS);
+    await this.expect(() => this.receipts > sent);
   }
 
   async stop() {
@@ -71,7 +71,7 @@ export class Load {
   /** With every validator running: waits for all receipts, and checks each node against them. */
   async verify() {
     this.isAdding = false;
-    await until('all have receipts', () => this.outstanding.size === 0, PATIENCE_MS).catch(() => this.explain());
+    await this.expect(() => this.outstanding.size === 0);
     await this.stop();
     assert.deepEqual(this.faults, []);
     const urls = this.devnet.validators.map(({ rpcUrl }) => rpcUrl);
@@ -84,6 +84,10 @@ export class Load {
     }
     await assertNobodySlashed(urls[0], head);
     return head;
+  }
+
+  private expect(isMet: () => boolean) {
+    return until('receipts come', isMet, PATIENCE_MS).catch(() => this.explain());
   }
 
   private async run() {
