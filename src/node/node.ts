@@ -8,6 +8,7 @@ import { startTransport } from '../network/start-transport.js';
 import { Journal } from '../pool/journal.js';
 import type { Backend } from '../rpc/backend.js';
 import { startRpcServer } from '../rpc/server.js';
+import { StorageError } from '../storage/storage-error.js';
 import { openVoteLog } from '../storage/vote-log.js';
 import { createPool, executedChain, storedHead } from './chain-ports.js';
 import type { Logger } from './log.js';
@@ -113,7 +114,10 @@ async function assemble(
       allowedHosts: settings.allowedHosts,
       corsOrigins: settings.corsOrigins,
       routers: [monitoringRouter(status), explorer],
-      onFault: (err) => log.error({ err }, 'an RPC request failed'),
+      onFault(err) {
+        if (err instanceof StorageError) onFault(err);
+        else log.error({ err }, 'an RPC request failed');
+      },
     }),
   );
 
