@@ -1,15 +1,17 @@
 /** A map that forgets the entries set longest ago, to stay within its capacity. */
 export class RecentMap<K, V> extends Map<K, V> {
+  /** Kept while the map is full: a new iterator would step over every deleted entry again. */
+  #oldest: Iterator<K, undefined> | undefined;
+
   constructor(private readonly capacity: number) {
     super();
   }
 
   override set(key: K, value: V): this {
     this.delete(key);
-    for (const oldest of this.keys()) {
-      if (this.size < this.capacity) break;
-      this.delete(oldest);
-    }
+    this.#oldest = this.size < this.capacity ? undefined : (this.#oldest ?? this.keys());
+    const next = this.#oldest?.next();
+    if (next && !next.done) this.delete(next.value);
     return super.set(key, value);
   }
 
