@@ -80,7 +80,7 @@ export class Sandbox {
       header.baseFeePerGas = this.context.baseFeePerGas;
       restoreCode();
     });
-    const block = { header } as Block;
+    const block = { header } as unknown as Block;
     return runTx(vm, {
       tx,
       block,

@@ -28,7 +28,10 @@ export function createHttpApp(dispatcher: Dispatcher, options: HttpOptions): exp
 
 function guard(options: AccessOptions): RequestHandler {
   return (request, response, next) => {
-    if (!isHostAllowed(request, options)) return refuse(response, 403, 'invalid host specified');
+    if (!isHostAllowed(request, options)) {
+      refuse(response, 403, 'invalid host specified');
+      return;
+    }
     const { origin } = request.headers;
     if (origin !== undefined && isCorsOrigin(origin, options)) {
       response.set({
@@ -48,7 +51,8 @@ function jsonRpc(dispatcher: Dispatcher): RequestHandler {
   return (request, response) => {
     const body: unknown = request.body;
     if (typeof body !== 'string') {
-      return refuse(response, 415, 'expected a body with Content-Type: application/json');
+      refuse(response, 415, 'expected a body with Content-Type: application/json');
+      return;
     }
     // A pipelined response that never got its turn on the connection has no close of its own.
     const { socket } = request;
@@ -71,11 +75,13 @@ function jsonRpc(dispatcher: Dispatcher): RequestHandler {
 function explainErrors({ onFault }: HttpOptions): ErrorRequestHandler {
   return (error: unknown, _request, response, next) => {
     const status = isObject(error) && typeof error.status === 'number' ? error.status : 500;
-    if (response.headersSent) return next(error);
-    if (status === 413) return refuse(response, 413, `request over ${MAX_REQUEST_BYTES} bytes`);
-    if (status < 500) return refuse(response, status, 'the request cannot be read');
-    onFault(error);
-    refuse(response, 500, "internal error; the node's log has the details");
+    if (response.headersSent) next(error);
+    else if (status === 413) refuse(response, 413, `request over ${MAX_REQUEST_BYTES} bytes`);
+    else if (status < 500) refuse(response, status, 'the request cannot be read');
+    else {
+      onFault(error);
+      refuse(response, 500, "internal error; the node's log has the details");
+    }
   };
 }
 
