@@ -92,22 +92,20 @@ describe('well-known contracts', () => {
   });
 
   it('transactions go on while calls burn gas without end', async () => {
+    const payment = await wallet.populateTransaction({ to: PAYEE, gasLimit: 21_000 });
     let isBurning = true;
     async function burn() {
       const endless = { data: '0x5b5f56' };
-      while (isBurning) await assert.rejects(call('eth_call', endless), /out of gas|timeout/);
+      const endings = /out of gas|execution aborted|too many costly calls/;
+      while (isBurning) await assert.rejects(call('eth_call', endless), endings);
     }
-    const burning = Promise.all([burn(), burn()]);
-    const payment = await wallet.populateTransaction({ to: PAYEE, gasLimit: 21_000 });
-    try {
+    async function pay() {
       for (let sent = 0; sent < 10; sent++) {
         const raw = await wallet.signTransaction({ ...payment, nonce: payment.nonce + sent });
         assert.equal((await call('eth_sendRawTransactionSync', raw)).status, '0x1');
       }
-    } finally {
-      isBurning = false;
-      await burning;
     }
+    await Promise.all([burn(), burn(), pay().finally(() => (isBurning = false))]);
   });
 
   it('a coin flip sent 200 times with the bare estimate never runs out of gas', async function () {

@@ -24,8 +24,7 @@ const OFFLINE_HARDHAT = `
   });
   module.exports = require('./hardhat.config.cjs');`;
 
-describe('the guide to tools', function () {
-  this.timeout(180_000);
+describe('the guide to tools', () => {
   const listings = [...GUIDE.matchAll(/^```(\w+)\n(.*?)^```/gms)];
   const [setUp, ...commands] = listings
     .filter(([, kind]) => kind === 'sh')

@@ -13,8 +13,7 @@ let devnet: Awaited<ReturnType<typeof startTestDevnet>>;
 /** The first four own the validators, and the guide signs with the first. */
 let unusedAccount = 4;
 
-before(async function () {
-  this.timeout(180_000);
+before(async () => {
   if (!specification) console.log('../shared is absent, so answers are not checked by schema');
   // Short epochs, so that the tools also meet hand-overs.
   devnet = await startTestDevnet({ epochSeconds: 20 });

@@ -13,8 +13,7 @@ const LEFT_OUT = [
   ...['eth_getBlockAccessList', 'debug_getRawBlockAccessList'],
 ];
 
-describe('the whole chain', function () {
-  this.timeout(180_000);
+describe('the whole chain', () => {
 
   it('has answered each method of execution-apis within its schema', async function () {
     if (!specification) this.skip();
