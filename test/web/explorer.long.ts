@@ -266,7 +266,8 @@ describe('the explorer in a browser', function () {
     await follow('Governance');
     await page.getByTitle('Your account').waitFor();
     await wallet.useAccount(founderKey);
-    await see('1 of 2 votes needed');
+    // The node that proposed counts only until it goes to jail.
+    await see(/1 of 2 votes needed|0 of 1 vote needed/);
     await page.getByRole('button', { name: /^Vote as/ }).click();
     await see('Passed');
     await see('40,000,000', card('Approved configuration'));
