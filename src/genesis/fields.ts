@@ -71,11 +71,12 @@ export function hexMap<T>(keyLength: number, value: z.ZodType<T>): z.ZodType<Map
 
 /** In milliseconds. Without its zone, a time would differ from one operator to the next. */
 export const time = field('a time with its zone, such as "2026-01-31T12:00:00Z"', (input) => {
-  const text = z
-    .string()
+  if (typeof input !== 'string') return undefined;
+  // RFC 3339 allows a space for the T, and ISO 8601 a zone without its colon.
+  const text = input
     .trim()
-    .pipe(z.iso.datetime({ offset: true }))
-    .safeParse(input).data;
-  const timeMs = Date.parse(text ?? '');
+    .replace(' ', 'T')
+    .replace(/([+-]\d\d)(\d\d)$/, '$1:$2');
+  const timeMs = z.iso.datetime({ offset: true }).safeParse(text).success ? Date.parse(text) : NaN;
   return timeMs >= 0 ? timeMs : undefined;
 });

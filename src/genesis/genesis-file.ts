@@ -121,7 +121,7 @@ export function formatGenesis(genesis: Genesis): string {
     crsSet: epoch.crsSet,
     notarySets: epoch.notarySets,
     accounts: Object.fromEntries(
-      [...genesis.accounts].map(([owner, account]) => [owner, formatAccount(account)]),
+      sorted(genesis.accounts).map(([owner, account]) => [owner, formatAccount(account)]),
     ),
   };
   return `${JSON.stringify(file, null, 2)}\n`;
@@ -132,8 +132,13 @@ function formatAccount({ balance, nonce, code, storage }: GenesisAccount): objec
     balance: formatAmount(balance),
     nonce: nonce === undefined ? undefined : Number(nonce),
     code: code && toHex(code),
-    storage: storage && Object.fromEntries([...storage].map(([k, v]) => [wordOf(k), wordOf(v)])),
+    storage: storage && Object.fromEntries(sorted(storage).map(([k, v]) => [wordOf(k), wordOf(v)])),
   };
+}
+
+/** One genesis has one text, whatever the order of the file that it was read from. */
+function sorted<K extends string | bigint, V>(map: ReadonlyMap<K, V>): [K, V][] {
+  return [...map].sort(([a], [b]) => (a < b ? -1 : 1));
 }
 
 function wordOf(value: bigint): Hash {

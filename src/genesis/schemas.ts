@@ -12,6 +12,8 @@ export const MIN_VALIDATORS = 4;
 const MAX_CHAIN_ID = 4_503_599_627_370_476;
 const WEEK_MS = 7 * 24 * 3600 * 1000;
 
+const NAME = /^[^\p{Cc}\p{Bidi_Control}]{1,64}$/u;
+
 const positiveAmount = amount.refine((wei) => wei > 0n, 'must be above zero');
 
 /** The limits are those that Governance.sol puts on each parameter alone. */
@@ -37,7 +39,7 @@ export const configSchema: z.ZodType<Config> = z
 
 export const profileFields = {
   name: field('1 to 64 printable characters in quotes', (input) =>
-    typeof input === 'string' && /^\P{C}{1,64}$/u.test(input.trim()) ? input.trim() : undefined,
+    typeof input === 'string' && NAME.test(input.trim()) ? input.trim() : undefined,
   ),
   chainId: integer(1, MAX_CHAIN_ID),
   development: z.boolean().default(false),

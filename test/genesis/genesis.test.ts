@@ -4,11 +4,13 @@ import { runCeremony } from '../../src/consensus/dkg/ceremony.js';
 import { nodeKeysOf } from '../../src/consensus/epoch/node-keys.js';
 import { keccakHex } from '../../src/crypto/hash.js';
 import { UserError } from '../../src/encoding/user-error.js';
+import { genesisHashOf } from '../../src/execution/genesis-block.js';
 import { createGenesis } from '../../src/genesis/create-genesis.js';
 import { parseDefinition, planOf } from '../../src/genesis/definition.js';
 import { devnetAccounts } from '../../src/genesis/devnet-accounts.js';
 import { createDevnetGenesis } from '../../src/genesis/devnet.js';
 import { formatGenesis, parseGenesis } from '../../src/genesis/genesis-file.js';
+import { chainSpecOf } from '../../src/genesis/genesis.js';
 import * as addresses from '../../src/system/addresses.js';
 import { createRegistration, formatRegistration } from '../../src/system/registration.js';
 
@@ -70,7 +72,9 @@ describe('a genesis', () => {
     await assert.rejects(create, /groups must be at most the number of chains/);
   });
 
-  it('reads the same in every spelling', () => {
+  it('reads the same in every spelling', async () => {
+    const reverseKeys = (_, value) =>
+      value.constructor === Object ? Object.fromEntries(Object.entries(value).reverse()) : value;
     const spellings = [
       text,
       `\uFEFF${text.replaceAll('\n', '\r\n')}\r\n`,
@@ -80,8 +84,15 @@ describe('a genesis', () => {
       text.replaceAll('"1000000 DXN"', `"0x${(10n ** 24n).toString(16)}"`),
       edited(text, (file) => Object.assign(file, { chainId: '0x5cb9', minBaseFee: 1e9 })),
       edited(text, (file) => (file.time = '2023-11-14T23:13:20.123+01:00')),
+      edited(text, (file) => (file.time = '2023-11-14 23:13:20.123+0100')),
+      JSON.stringify(JSON.parse(text, reverseKeys)),
     ];
-    for (const each of spellings) assert.deepEqual(parseGenesis(each, 'net.json'), genesis);
+    const hash = await genesisHashOf(chainSpecOf(genesis));
+    for (const each of spellings) {
+      const read = parseGenesis(each, 'net.json');
+      assert.equal(formatGenesis(read), text);
+      assert.equal(await genesisHashOf(chainSpecOf(read)), hash);
+    }
   });
 
   it('names the file and the field of whatever is wrong or ambiguous', () => {
