@@ -3,12 +3,15 @@ import { rmSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { nodePaths } from '../../src/config/paths.js';
 import { results } from '../support/batch.js';
-import { blockAt, blockNumber, NodeProcess, rpc } from '../support/devnet.js';
-import { epochOf, sizeFrom, underLoad } from '../support/loaded-devnet.js';
+import { blockNumber, NodeProcess, rpc } from '../support/devnet.js';
+import { PATIENCE_MS } from '../support/load.js';
+import { epochAfter, sizeFrom, underLoad } from '../support/loaded-devnet.js';
 import { fundSenders, receiptsOf } from '../support/senders.js';
 import { until } from '../support/wait.js';
 
 const KILLS = sizeFrom('KILLS', 4);
+/** Short, so that a brief run crosses many hand-overs. */
+const EPOCH_SECONDS = 4;
 const PAUSE_SECONDS = sizeFrom('PAUSE_SECONDS', 5);
 
 const report = (text) => console.log(`      ${text}`);
@@ -25,7 +28,7 @@ describe('validators under load', function () {
   this.timeout(0);
 
   it(`lose nothing to kill -9 of one, then of all, ${KILLS} times`, async () => {
-    const summary = await underLoad({ epochSeconds: 4 }, async (devnet, load) => {
+    const summary = await underLoad({ epochSeconds: EPOCH_SECONDS }, async (devnet, load) => {
       const { validators, rpcUrl } = devnet;
       for (let round = 0; round < KILLS; round++) {
         // Half the rounds aim at a hand-over, as chance alone would seldom hit one.
@@ -41,8 +44,7 @@ describe('validators under load', function () {
         await all(validators, 'start');
         await load.progress();
       }
-      const epoch = await epochOf(rpcUrl);
-      await until('another epoch begins', async () => (await epochOf(rpcUrl)) > epoch);
+      await epochAfter(rpcUrl);
     });
     report(summary);
   });
@@ -86,15 +88,20 @@ describe('validators under load', function () {
   });
 
   it('let one resync from a deleted chain database, and vote again', async () => {
-    await underLoad({ epochSeconds: 4 }, async ({ validators, rpcUrl }, load) => {
+    await underLoad({ epochSeconds: EPOCH_SECONDS }, async ({ validators, rpcUrl }, load) => {
       const [, , spare, wiped] = validators;
-      await until('the chain has several epochs', async () => (await epochOf(rpcUrl)) >= 2);
+      await epochAfter(rpcUrl, 0);
       load.avoided.add(wiped);
       await load.progress();
       await wiped.kill();
       rmSync(nodePaths(wiped.datadir).chain, { recursive: true });
       await wiped.start();
-      await blockAt(wiped.rpcUrl, await blockNumber(rpcUrl));
+      const head = await blockNumber(rpcUrl);
+      await until(
+        'it has synced',
+        async () => (await blockNumber(wiped.rpcUrl)) >= head,
+        PATIENCE_MS,
+      );
       load.avoided.clear();
       // With this one gone too, there is no quorum without the resynced node's votes.
       await spare.kill();

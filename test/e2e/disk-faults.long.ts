@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { nodePaths } from '../../src/config/paths.js';
 import { batch, results } from '../support/batch.js';
 import { blockAt, blockNumber, NodeProcess, scratchFolder } from '../support/devnet.js';
+import { initFollower } from '../support/follower.js';
 import { underLoad } from '../support/loaded-devnet.js';
 import { until } from '../support/wait.js';
 
@@ -66,7 +67,7 @@ async function reasonToStop(datadir, honestUrl, head) {
   }
 }
 
-describe('a validator whose disk fails', function () {
+describe('a node whose disk fails', function () {
   this.timeout(0);
 
   it('stops when it is full, says so, and goes on once there is room', async function () {
@@ -97,27 +98,34 @@ describe('a validator whose disk fails', function () {
   });
 
   it('stops when its database is damaged, never answers wrongly, and can resync', async () => {
-    await underLoad({}, async ({ validators, rpcUrl }, load) => {
-      const victim = validators[3];
+    await underLoad({ validators: 1, perSecond: 5 }, async (devnet) => {
+      const victim = await initFollower(devnet);
       const { chain } = nodePaths(victim.datadir);
-      load.avoided.add(victim);
+      async function follow() {
+        await victim.start();
+        try {
+          const head = (await blockNumber(devnet.rpcUrl)) + 3;
+          const { hash } = await blockAt(victim.rpcUrl, head);
+          assert.equal(hash, (await blockAt(devnet.rpcUrl, head)).hash);
+          return head;
+        } finally {
+          await victim.stop();
+        }
+      }
       // A restart moves LevelDB's log into a table, so that there is one of each to damage.
-      await victim.stop();
-      await victim.start();
-      const head = (await blockNumber(rpcUrl)) + 5;
-      await blockAt(victim.rpcUrl, head);
-      await victim.stop();
+      await follow();
+      const head = await follow();
       const intact = scratchFolder();
       cpSync(chain, intact, { recursive: true });
 
       for (const [name, damage] of Object.entries(DAMAGE)) {
         cpSync(intact, chain, { recursive: true });
         damage(chain);
-        const reason = await reasonToStop(victim.datadir, rpcUrl, head);
+        const reason = await reasonToStop(victim.datadir, devnet.rpcUrl, head).catch(String);
         assert.match(reason, /The database in .* is damaged/, `with ${name}: ${reason}`);
         rmSync(chain, { recursive: true });
       }
-      await victim.start();
+      await follow();
     });
   });
 });

@@ -12,7 +12,7 @@ const SENDERS = 10;
 const TICK_MS = 100;
 const CALL_TIMEOUT_MS = 10_000;
 /** Only a stall takes this long, however busy the machine. */
-const PATIENCE_MS = 120_000;
+export const PATIENCE_MS = 120_000;
 /** While this many lack a receipt, no more are made. */
 const MAX_OUTSTANDING = 500;
 const SINK = `0x${'51'.repeat(20)}`;

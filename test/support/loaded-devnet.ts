@@ -2,7 +2,8 @@ import { mkdtempSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { rpc, startTestDevnet } from './devnet.js';
-import { Load } from './load.js';
+import { Load, PATIENCE_MS } from './load.js';
+import { until } from './wait.js';
 
 /**
  * Runs `story` on a devnet under load, then checks that every transaction ran once and that all
@@ -28,8 +29,14 @@ export async function underLoad({ perSecond = 30, ...options }, story) {
   }
 }
 
-export async function epochOf(url: string): Promise<number> {
+async function epochOf(url: string): Promise<number> {
   return Number((await rpc(url, 'dexon_getEpoch', 'latest')).epoch);
+}
+
+/** Waits for an epoch after this one, by default the current one. */
+export async function epochAfter(url: string, epoch?: number) {
+  epoch ??= await epochOf(url);
+  await until(`epoch ${epoch} ends`, async () => (await epochOf(url)) > epoch, 2 * PATIENCE_MS);
 }
 
 /** A size that a long run raises through the environment. */
