@@ -246,7 +246,8 @@ describe('the explorer in a browser', function () {
     await open(`/tx/${droppedHash}`);
     await see('Waits for a leader, or for an earlier nonce');
     pendingHash = (await early(9e9)).hash;
-    await see(/Dropped: .*replaced/);
+    await see('Dropped: replaced by');
+    await page.locator(`a[href="/tx/${pendingHash}"]`).waitFor();
   });
 
   it("pages through an address's transactions, and searches further back", async () => {

@@ -34,6 +34,11 @@ export interface TransactionStatus {
   readonly reason?: string;
 }
 
+/** A wallet's "speed up" or "cancel" drops a transaction for another, which the reason names. */
+export function replacementOf({ reason }: TransactionStatus): Hash | undefined {
+  return /^replaced by (0x[0-9a-f]{64})$/.exec(reason ?? '')?.[1] as Hash | undefined;
+}
+
 /** The top frame of a `callTracer` trace. */
 interface CallFrame {
   readonly error?: string;

@@ -112,7 +112,7 @@ function ProposalCard({ proposal, config }: { proposal: Proposal; config: Config
                   disabled={hasVoted && votes < votesNeeded}
                   onClick={() => void action.run('Voted.', () => vote(proposal, node))}
                 >
-                  {hasVoted ? 'Voted' : 'Vote'} as {shortened(node)}
+                  {hasVoted && votes < votesNeeded ? 'Voted' : 'Vote'} as {shortened(node)}
                 </button>
               ))}
             </div>

@@ -2,6 +2,7 @@ import type { VNode } from 'preact';
 import { formatGwei, type Log, type Transaction, type TransactionReceipt } from 'viem';
 import type { Hash } from '../../src/encoding/hex.js';
 import { eventOf, methodOf, textOf } from '../chain/decode.js';
+import { replacementOf } from '../chain/node.js';
 import { readFailure, readStory, type Story } from '../chain/story.js';
 import { Journey } from '../components/journey.js';
 import {
@@ -14,7 +15,7 @@ import {
   type Tone,
 } from '../components/layout.js';
 import { Empty, Loaded, NotFound } from '../components/states.js';
-import { AddressLink, Age, Code, Copyable } from '../components/values.js';
+import { AddressLink, Age, Code, Copyable, TransactionLink } from '../components/values.js';
 import { exactDxn, grouped, utc } from '../lib/format.js';
 import { hashOf } from '../lib/typed.js';
 import { useLoad } from '../lib/use-load.js';
@@ -57,6 +58,7 @@ function Details({ hash, story }: { hash: Hash; story: Story }): VNode {
     );
   }
   const [tone, word] = badgeOf(story);
+  const replacement = replacementOf(status);
   return (
     <>
       <PageTitle title="Transaction" aside={<Badge tone={tone}>{word}</Badge>}>
@@ -65,7 +67,15 @@ function Details({ hash, story }: { hash: Hash; story: Story }): VNode {
       {receipt?.status === 'reverted' && <RevertReason receipt={receipt} />}
       {status.status === 'dropped' ? (
         <p class="notice bad">
-          <b>Dropped:</b> {status.reason}. It has no receipt, and cost nothing.
+          <b>Dropped:</b>{' '}
+          {replacement ? (
+            <>
+              replaced by <TransactionLink hash={replacement} />
+            </>
+          ) : (
+            status.reason
+          )}
+          . It has no receipt, and cost nothing.
         </p>
       ) : (
         <Journey story={story} />

@@ -1,7 +1,7 @@
 import { useRef, useState } from 'preact/hooks';
 import type { Hash } from '../../src/encoding/hex.js';
 import { UserError } from '../../src/encoding/user-error.js';
-import { node } from '../chain/node.js';
+import { node, replacementOf } from '../chain/node.js';
 import { describeError } from '../lib/describe-error.js';
 import { reloadAll, sleep } from '../lib/use-load.js';
 
@@ -58,6 +58,11 @@ async function succeeded(hash: Hash): Promise<void> {
     ]).catch(() => [null, null] as const);
     if (receipt?.status === '0x1') return;
     if (receipt) throw new UserError('The transaction failed, and changed nothing.');
+    if (status && replacementOf(status)) {
+      throw new UserError(
+        'The wallet replaced it with another, which may have run. Look before you send again.',
+      );
+    }
     if (status?.reason) throw new UserError(`The transaction was dropped: ${status.reason}.`);
     await sleep(RECEIPT_POLL_MS);
   }
