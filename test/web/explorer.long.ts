@@ -7,6 +7,7 @@ import { Contract, Interface, parseEther, Wallet } from 'ethers';
 import { devnetAccounts } from '../../src/genesis/devnet-accounts.js';
 import { governanceAbi, stakingAbi } from '../../src/system/abis.js';
 import { GOVERNANCE_ADDRESS, STAKING_ADDRESS } from '../../src/system/addresses.js';
+import { layOut } from '../../web/lattice/layout.js';
 import { rpc, scratchFolder, startTestDevnet } from '../support/devnet.js';
 import { until } from '../support/wait.js';
 import { InjectedWallet, launchChromium, signerOf } from './browser.js';
@@ -78,7 +79,7 @@ describe('the explorer in a browser', function () {
     // Blocks wait for a few milliseconds only, which the page's polls may miss.
     const read = async () => (await fetch(`${url}/explorer/live`)).json();
     let live = await read();
-    while (live.waiting.length === 0) live = await read();
+    while (!layOut(live).some(({ isWaiting }) => isWaiting)) live = await read();
     await page.route('**/explorer/live*', (route) => route.fulfill({ json: live }));
     await page.locator('.block.waiting').first().waitFor({ state: 'attached' });
     await page.unrouteAll({ behavior: 'wait' });
