@@ -27,6 +27,7 @@ export class BlockBuilder implements Filling {
     machine: Machine,
     private readonly context: BlockContext,
     readonly timeMs: number,
+    readonly minBaseFee: bigint,
   ) {
     this.runner = new BlockRunner(machine, context);
   }

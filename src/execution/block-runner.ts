@@ -34,7 +34,7 @@ export class BlockRunner {
 
   /**
    * The library throws on an invalid transaction, and every node's does so alike, so that is a
-   * refusal. A UserError is this machine's own fault, such as its disk, and must stop it.
+   * refusal. A fault of this machine, of its disk or its memory, must stop it instead.
    */
   async run(transaction: CheckedTransaction): Promise<Receipt | Refusal> {
     const { machine, context } = this;
@@ -51,6 +51,9 @@ export class BlockRunner {
       return receipt;
     } catch (error) {
       if (error instanceof UserError) throw error;
+      if (error instanceof RangeError && error.message.includes('allocation failed')) {
+        throw new UserError('This machine ran out of memory. Free some, and start the node again.');
+      }
       while (state.depth > depth) state.revert();
       evm.journal.cleanJournal();
       await evm.endTransaction();

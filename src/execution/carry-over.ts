@@ -24,6 +24,7 @@ export interface Candidate extends Queued {
 export interface Filling {
   readonly timeMs: number;
   readonly baseFee: bigint;
+  readonly minBaseFee: bigint;
   readonly gasLimit: number;
   gasLeft(): number;
   account(address: Address): Account;
@@ -57,7 +58,7 @@ export async function fillBlock(
   async function attempt(candidate: Candidate): Promise<boolean> {
     const { transaction } = candidate;
     const account = block.account(candidate.sender);
-    let reason = faultOf(transaction, account, block.gasLimit);
+    let reason = faultOf(transaction, account, block);
     if (reason === undefined) {
       const fits = transaction.gasLimit <= block.gasLeft();
       if (!fits || !isReady(transaction, account, block.baseFee)) return false;
@@ -92,7 +93,7 @@ export async function fillBlock(
   }
 
   const viable = [...waiting].filter(({ hash, sender, transaction }) => {
-    const reason = faultOf(transaction, block.account(sender), block.gasLimit);
+    const reason = faultOf(transaction, block.account(sender), block);
     if (reason !== undefined) dropped.push({ hash, reason });
     return reason === undefined;
   });
@@ -130,10 +131,12 @@ export function encodeQueue(queue: readonly Candidate[]): Uint8Array {
 function faultOf(
   transaction: CheckedTransaction,
   sender: Account,
-  blockGasLimit: number,
+  block: Filling,
 ): string | undefined {
   if (transaction.nonce < sender.nonce) return 'nonce too low';
-  if (transaction.gasLimit > blockGasLimit) return 'exceeds block gas limit';
+  if (transaction.gasLimit > block.gasLimit) return 'exceeds block gas limit';
+  if (transaction.maxFeePerGas < block.minBaseFee)
+    return 'max fee per gas less than block base fee';
   if (maxCostOf(transaction) > sender.balance) return 'insufficient funds for gas * price + value';
   return undefined;
 }
@@ -147,15 +150,19 @@ function distinct(candidates: readonly Candidate[]): Candidate[] {
   return candidates.filter(({ hash }) => !seen.has(hash) && seen.add(hash));
 }
 
-/** Room goes first to those nearest their turn, so no sender can crowd out the next of another. */
+/**
+ * Room goes first to those that offer the base fee, and among them to those nearest their turn, so
+ * no sender can crowd out the next of another.
+ */
 function withinBounds(block: Filling, waiting: readonly Candidate[]): Set<Candidate> {
   const ranked = waiting
     .filter(({ sinceMs }) => block.timeMs - sinceMs < QUEUE_EXPIRY_MS)
     .map((candidate) => {
       const gap = candidate.transaction.nonce - block.account(candidate.sender).nonce;
-      return { candidate, gap: Number(gap) };
+      const isCheap = candidate.transaction.maxFeePerGas < block.baseFee;
+      return { candidate, gap: Number(gap), isCheap };
     })
-    .sort((a, b) => a.gap - b.gap);
+    .sort((a, b) => Number(a.isCheap) - Number(b.isCheap) || a.gap - b.gap);
   const kept = new Set<Candidate>();
   const counts = new Map<Address, number>();
   let bytes = 0;

@@ -108,7 +108,7 @@ export class Executor {
       baseFeePerGas: parent.nextBaseFee,
       mixHash: randomnessOf(job.seal),
     };
-    const builder = new BlockBuilder(machine, context, timestampMs);
+    const builder = new BlockBuilder(machine, context, timestampMs, this.minBaseFee);
     const { systemMessages, candidates, refused } = sortArrivals(job, this.store.chainId);
 
     const ledger = await this.runProtocol(builder.runner, job, systemMessages);

@@ -51,6 +51,7 @@ class World {
     const block: Filling = {
       timeMs,
       baseFee,
+      minBaseFee: 5n,
       gasLimit,
       account,
       gasLeft: () => gasLeft,
@@ -153,6 +154,16 @@ describe('the carry-over queue', () => {
       { hash: others[2].hash, reason: 'exceeds block gas limit' },
       { hash: rivals[0].hash, reason: 'nonce too low' },
     ]);
+  });
+
+  it('drops a fee cap that no base fee can reach, and gives room to a low one last', async () => {
+    const free = candidate('a', 0, { maxFeePerGas: 4n });
+    const cheap = range(MAX_QUEUED).map((index) => candidate(`s${index}`, 0, { maxFeePerGas: 5n }));
+    const { dropped, released } = await new World().block([free, ...cheap, candidate('b', 9)]);
+    assert.deepEqual(dropped, [
+      { hash: free.hash, reason: 'max fee per gas less than block base fee' },
+    ]);
+    assert.deepEqual(released, [cheap.at(-1)!.hash]);
   });
 
   it('lets an entry go when it expires', async () => {

@@ -9,6 +9,7 @@ import { randomnessOf } from '../../src/consensus/seal/seal.js';
 import { keccakHex } from '../../src/crypto/hash.js';
 import { fromHex, toHex, ZERO_HASH } from '../../src/encoding/hex.js';
 import { nextBaseFee } from '../../src/execution/base-fee.js';
+import { BlockRunner } from '../../src/execution/block-runner.js';
 import { genesisHashOf } from '../../src/execution/genesis-block.js';
 import { openChain } from '../../src/execution/open-chain.js';
 import { slotOf } from '../../src/execution/state/overlay.js';
@@ -130,6 +131,7 @@ describe('the executor', () => {
       [new Signer(alice.secretKey, 1).sign({ nonce: 1 }).raw, /invalid chain id/],
       [alice.sign({ nonce: 1, gas: 20_999 }).raw, /intrinsic gas too low/],
       [alice.sign({ nonce: 1, gas: 2n ** 64n - 1n }).raw, /exceeds block gas limit/],
+      [alice.sign({ nonce: 1, tip: 0n, feeCap: GWEI - 1n }).raw, /less than block base fee/],
       [alice.sign({ nonce: 0, value: 1n }).raw, /nonce too low/],
       [Signer.named('poor', CHAIN_ID).sign({ nonce: 0 }).raw, /insufficient funds/],
     ] as const;
@@ -304,6 +306,18 @@ describe('the executor', () => {
       );
     }
     assert.equal(topicsOf(chain, sent[0])[0], chain.chain.genesisHash);
+  });
+
+  it('undoes and refuses a transaction that throws, unless memory ran out', async () => {
+    const { store } = await open();
+    const machine = vmAt(store, 0);
+    const runner = new BlockRunner(machine, store.head());
+    const transaction = decodeTransaction(logging(0, '44').raw, CHAIN_ID);
+    machine.evm.runCall = () => Promise.reject(new TypeError('a bug'));
+    assert.deepEqual(await runner.run(transaction), { reason: 'a bug' });
+    assert.deepEqual(machine.state.changes(), []);
+    machine.evm.runCall = () => Promise.reject(new RangeError('Array buffer allocation failed'));
+    await assert.rejects(runner.run(transaction), /ran out of memory/);
   });
 
   it('runs code at the heights where Ethereum had its forks', async () => {
