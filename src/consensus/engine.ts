@@ -90,7 +90,8 @@ export class Engine {
     const { session } = this;
     if (reception === 'early' || reception === 'reject') return reception;
     const known = session.sealedDelivery(delivery.number);
-    if (!known) return 'ignore';
+    // One that claims a past epoch has had no seal checked.
+    if (!known) return delivery.number > this.handedNumber ? 'reject' : 'ignore';
     let offset = 0;
     const isWhole = known.blocks.every((block) => {
       const own = bodies.slice(offset, (offset += block.transactions.length));

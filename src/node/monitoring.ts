@@ -16,7 +16,11 @@ const GAUGES: readonly Reading[] = [
   ['ready', '1 while /ready answers 200', (s) => whyNotReady(s, Date.now()) === undefined],
   ['peers', 'Connected peers', (s) => s.peers],
   ['epoch', 'Number of the current epoch', (s) => s.epoch.number],
-  ['epoch_start_seconds', 'Consensus time at which it began', (s) => s.epoch.startMs / 1000],
+  [
+    'epoch_start_timestamp_seconds',
+    'Consensus time at which it began',
+    (s) => s.epoch.startMs / 1000,
+  ],
   ['chains', 'Chains in the lattice', (s) => s.epoch.chains],
   ['node_set_size', 'Nodes in the node set', (s) => s.epoch.nodes],
   ['in_node_set', '1 if this node is in the node set', (s) => s.inNodeSet],

@@ -87,6 +87,21 @@ describe('a hostile peer', () => {
     fc.assert(fc.property(fc.uint8Array({ maxLength: 40 }), check), { seed: 1, numRuns: 2000 });
   });
 
+  it('is rejected for answering sync with an unsealed delivery of a past epoch', async () => {
+    const world = new World({ nodes: 1, config: { epochMs: 1000 } }).start();
+    const [{ chain, endpoint }] = world.nodes;
+    assert(await world.run(60_000, () => chain.ledger.epoch.number > 0));
+    await world.run(100);
+    const status = { type: 'status', head: 1e9, needs: { epoch: 0, heights: [] } };
+    endpoint.listener.onPayload(STRANGER, payloadOf([status]));
+    await world.run(1);
+    const { full } = chain.blocks[1];
+    const delivery = { ...full.delivery, number: chain.number + 1 };
+    const deliveries = [encode(fullDeliveryCodec, { ...full, delivery })];
+    const reply = payloadOf([{ type: 'deliveries', deliveries }]);
+    assert.equal(endpoint.listener.onPayload(STRANGER, reply), 'reject');
+  });
+
   it('cannot hold back epochs by answering sync with a delivery from the far future', async () => {
     const world = new World({ nodes: 1, config: { epochMs: 1000 }, maxExecutionMs: 20 }).start();
     const { listener } = world.nodes[0].endpoint;

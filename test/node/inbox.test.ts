@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { Inbox } from '../../src/node/replica/inbox.js';
+import { Inbox, SLICE_MS } from '../../src/node/replica/inbox.js';
 import { Throttle } from '../../src/node/replica/throttle.js';
 import { Scheduler } from '../sim/scheduler.js';
 import { payloadOf } from '../support/payloads.js';
@@ -14,7 +14,7 @@ function setUp() {
     after: (delayMs, callback) => scheduler.after(delayMs, callback),
   };
   const handled = [];
-  const inbox = new Inbox(timers, new Throttle((peer) => peer === 'member'), (peer, { from }) => {
+  const inbox = new Inbox(timers, new Throttle((peer) => peer.split(' ')[0]), (peer, { from }) => {
     scheduler.nowMs += MESSAGE_MS;
     handled.push({ peer, from });
     return 'accept';
@@ -53,8 +53,29 @@ describe('the inbox', () => {
     );
   });
 
+  it('lets the event loop turn after a slice for each of several flooding members', async () => {
+    const { scheduler, handled, flood } = setUp();
+    for (let index = 0; index < 5; index++) flood(`member ${index}`);
+    const perTurn = (5 * SLICE_MS) / MESSAGE_MS;
+assert.equal(handled.length, perTurn);
+    await scheduler.run(60_000, () => handled.length > perTurn);
+assert.equal(handled.length, 2 * perTurn);
+  });
+
+  it('serves a staker at once while strangers flood, and gives a stranger’s gossip its turn', async () => {
+    const { scheduler, inbox, handled, flood } = setUp();
+    for (let index = 0; index < 20; index++) flood(`stranger ${index}`);
+    await scheduler.run(1000);
+    const gossip = payloadOf([{ type: 'transactions', serial: 0, bodies: [] }]);
+    assert.equal(inbox.receive('staker', gossip, 'transactions'), 'accept');
+    const [verdict, before] = [inbox.receive('stranger', gossip, 'transactions'), handled.length];
+    await scheduler.run(60_000, () => handled.some(({ peer }) => peer === 'stranger'));
+    assert.equal(await verdict, 'accept');
+    assert(handled.length - before <= (21 * SLICE_MS) / MESSAGE_MS);
+  });
+
   it('does not blame a peer for a minute in which the process was paused', () => {
-    const throttle = new Throttle(() => true);
+    const throttle = new Throttle(() => 'member');
     throttle.charge('member', 60_000, 0);
     assert.equal(throttle.delayMs('member', 60_000), 0);
   });

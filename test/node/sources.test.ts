@@ -8,7 +8,7 @@ describe('sync sources', () => {
     for (const peer of [...liars, 'honest']) sources.noteHead(peer, 1000, 0);
     const asked = [];
     for (let nowMs = 1; nowMs <= 100; nowMs++) {
-      const source = sources.choose(1);
+      const source = sources.choose(1, nowMs);
       asked.push(source.peer);
       Object.assign(source, { turnAtMs: nowMs, speed: Number(source.peer === 'honest') });
       sources.keepOnly(['honest']);

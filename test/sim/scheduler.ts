@@ -41,7 +41,7 @@ export class Scheduler {
         return false;
       }
       const { atMs, action } = this.events.pop();
-      this.nowMs = atMs;
+      this.nowMs = Math.max(this.nowMs, atMs);
       action?.();
       // Whatever awaited a sleep runs to its next wait before the clock moves again.
       if (this.hasSettled) await setImmediate();

@@ -24,7 +24,7 @@ interface Entry {
  */
 export class SystemPool implements Mempool {
   private readonly pending = new Map<Hash, Entry>();
-  private readonly takenSlots = new Set<string>();
+  private readonly byPlace = new Map<string, Entry>();
   /** From nodes that may have executed a block more than we have. Their slots may yet open. */
   private readonly early = new RecentMap<Hash, Entry>(MAX_EARLY_MESSAGES);
   /** No longer wanted, but a block under way may still name them. */
@@ -52,10 +52,10 @@ export class SystemPool implements Mempool {
     const newEpoch = ledger.epoch.number !== this.ledger.epoch.number;
     this.ledger = ledger;
     this.routed = undefined;
-    for (const entry of this.pending.values()) {
+    for (const [place, entry] of this.byPlace) {
       if (isOpen(ledger, entry.slot)) continue;
       this.pending.delete(entry.hash);
-      this.takenSlots.delete(slotName(entry.slot));
+      this.byPlace.delete(place);
       this.retired.set(entry.hash, entry.raw);
     }
     for (const entry of this.early.values()) {
@@ -69,8 +69,10 @@ export class SystemPool implements Mempool {
     return this.find(hash)?.raw ?? this.retired.get(hash);
   }
 
-  isPending(hash: Hash): boolean {
-    return this.pending.has(hash);
+  /** All that no block has yet, whoever supplied it. */
+  waitingEvidence(): Uint8Array[] {
+    const waiting = [...this.pending.values()].filter(({ ordered }) => !ordered);
+    return waiting.filter(({ slot }) => slot.type === 'evidence').map(({ raw }) => raw);
   }
 
   hasWork(chain: number, chains: number): boolean {
@@ -107,12 +109,22 @@ export class SystemPool implements Mempool {
 
   private admit(entry: Entry): boolean {
     if (!isOpen(this.ledger, entry.slot)) return false;
-    const name = slotName(entry.slot);
-    if (this.takenSlots.has(name)) return false;
-    this.takenSlots.add(name);
+    const place = this.placeOf(entry);
+    if (this.byPlace.has(place)) return false;
+    this.byPlace.set(place, entry);
     this.pending.set(entry.hash, entry);
     this.route(entry);
     return true;
+  }
+
+  /**
+   * Evidence has a place on each chain. With just one, a double signer could fill it at each node
+   * with evidence of its own making, routed to a chain on which that node has no seat.
+   */
+  private placeOf({ slot, hash }: Entry): string {
+    const { chains } = this.ledger.epoch.config;
+    const route = slot.type === 'evidence' ? `${chainOf(hash, chains)}/${chains}` : '';
+    return `${slotName(slot)} ${route}`;
   }
 
   private route(entry: Entry): void {

@@ -3,6 +3,7 @@ import type { Verdict } from '../../consensus/verdict.js';
 import { DecodeError } from '../../encoding/codec.js';
 import type { Address } from '../../encoding/hex.js';
 import type { Topic } from '../../network/transport.js';
+import { Alarm } from './alarm.js';
 import type { Timers } from './ports.js';
 import type { Throttle } from './throttle.js';
 
@@ -11,6 +12,9 @@ const GOSSIPED: Record<Topic, readonly Message['type'][]> = {
   transactions: ['transactions'],
   progress: ['decided', 'sealed'],
 };
+
+/** After this long, a peer's next message waits for the event loop to have had a turn. */
+export const SLICE_MS = 20;
 
 /** The reading of one payload, which can pause before each of its messages. */
 type Reading = Generator<undefined, Verdict>;
@@ -25,13 +29,19 @@ interface Waiting {
  * thread wait. The transport stops reading from a peer whose payloads wait, so the lines are bounded.
  */
 export class Inbox {
+  /** In the order of their turns. */
   private readonly lines = new Map<Address, Waiting[]>();
+  /** What each peer has used of its slice. */
+  private readonly usedMs = new Map<Address, number>();
+  private readonly alarm: Alarm;
 
   constructor(
     private readonly timers: Timers,
     private readonly throttle: Throttle,
     private readonly handle: (from: Address, message: Message) => Verdict,
-  ) {}
+  ) {
+    this.alarm = new Alarm(timers, () => this.turn());
+  }
 
   receive(
     from: Address,
@@ -39,36 +49,53 @@ export class Inbox {
     topic: Topic | undefined,
   ): Verdict | Promise<Verdict> {
     const reading = this.read(from, payload, topic);
-    const line = this.lines.get(from);
-    const verdict = line ? undefined : this.advance(from, reading);
-    // Other peers will bring the same gossip, and what none brings is asked for.
-    if (verdict || topic) return verdict ?? 'ignore';
+    const line = this.lines.get(from) ?? [];
+    const verdict = line.length === 0 ? this.advance(from, reading) : undefined;
+    if (verdict) return verdict;
     return new Promise((resolve) => {
-      if (line) line.push({ reading, resolve });
-      else this.hold(from, [{ reading, resolve }]);
+      line.push({ reading, resolve });
+      this.lines.set(from, line);
+      this.wakeFor(from);
     });
   }
 
-  private hold(from: Address, line: Waiting[]): void {
-    this.lines.set(from, line);
-    this.timers.after(Math.max(1, this.throttle.delayMs(from, this.nowMs)), () => {
-      for (let first; (first = line[0]); line.shift()) {
-        const verdict = this.advance(from, first.reading);
-        if (verdict) first.resolve(verdict);
-        else return this.hold(from, line);
+  /** Whoever is served goes to the back, so peers that share an account cannot starve each other. */
+  private turn(): void {
+    this.usedMs.clear();
+    for (const [from, line] of [...this.lines]) {
+      if (this.throttle.delayMs(from, this.nowMs) > 0) continue;
+      for (
+        let first, verdict;
+        (first = line[0]) && (verdict = this.advance(from, first.reading));
+      ) {
+        line.shift();
+        first.resolve(verdict);
       }
       this.lines.delete(from);
-    });
+      if (line.length > 0) this.lines.set(from, line);
+    }
+    for (const from of this.lines.keys()) this.wakeFor(from);
+  }
+
+  private wakeFor(from: Address): void {
+    const { nowMs } = this;
+    this.alarm.ringBy(nowMs + Math.ceil(this.throttle.delayMs(from, nowMs)));
   }
 
   /** Reads for as long as the peer has time left. */
   private advance(from: Address, reading: Reading): Verdict | undefined {
-    for (let startMs; this.throttle.delayMs(from, (startMs = this.nowMs)) === 0;) {
+    for (;;) {
+      const [startMs, usedMs] = [this.nowMs, this.usedMs.get(from) ?? 0];
+      if (usedMs >= SLICE_MS || this.throttle.delayMs(from, startMs) > 0) return undefined;
       const { value: verdict } = reading.next();
-      this.throttle.charge(from, this.nowMs - startMs, startMs);
+      const spentMs = this.nowMs - startMs;
+      if (spentMs > 0) {
+        this.throttle.charge(from, spentMs, startMs);
+        this.usedMs.set(from, usedMs + spentMs);
+        this.alarm.ringSoon();
+      }
       if (verdict) return verdict;
     }
-    return undefined;
   }
 
   private *read(from: Address, payload: Uint8Array, topic: Topic | undefined): Reading {

@@ -6,7 +6,6 @@ import { isSystemMessage } from '../../consensus/mempool.js';
 import type { MessageOf } from '../../consensus/messages.js';
 import type { Evidence } from '../../consensus/statement.js';
 import type { Verdict } from '../../consensus/verdict.js';
-import { keccakHex } from '../../crypto/hash.js';
 import { bundles } from './bundles.js';
 import type { UserPool } from './ports.js';
 
@@ -17,8 +16,6 @@ const BATCH = { count: 256, bytes: 512 * 1024 };
 export class Relay {
   private queue: Uint8Array[] = [];
   private owed: readonly Uint8Array[] = [];
-  /** This node's own, at most one for each committee member, until the ledger has or refuses them. */
-  private accusations: Uint8Array[] = [];
   private serial = 0;
 
   constructor(
@@ -46,9 +43,7 @@ export class Relay {
 
   accuse(evidence: Evidence): void {
     const raw = accusation(evidence);
-    if (this.system.add(raw) !== 'accept') return;
-    this.accusations.push(raw);
-    this.spread(raw);
+    if (this.system.add(raw) === 'accept') this.spread(raw);
   }
 
   performDuties(ledger: Ledger): void {
@@ -62,8 +57,8 @@ export class Relay {
 
   /** Sends again what should have been in a block by now. */
   repeat(): void {
-    this.accusations = this.accusations.filter((raw) => this.system.isPending(keccakHex(raw)));
-    this.queue.push(...this.owed, ...this.accusations, ...this.users.waiting(BATCH));
+    const evidence = this.system.waitingEvidence().slice(0, BATCH.count);
+    this.queue.push(...this.owed, ...evidence, ...this.users.waiting(BATCH));
   }
 
   drain(): MessageOf<'transactions'>[] {

@@ -3,6 +3,7 @@ import { updateLedger } from '../../consensus/epoch/ledger-parts.js';
 import type { Ledger } from '../../consensus/epoch/ledger.js';
 import type { NodeKeys } from '../../consensus/epoch/node-keys.js';
 import { Participant } from '../../consensus/epoch/participant.js';
+import { participationOf } from '../../consensus/epoch/roster.js';
 import { SystemPool } from '../../consensus/epoch/system-pool.js';
 import { SEAL_LAG } from '../../consensus/limits.js';
 import type { Message } from '../../consensus/messages.js';
@@ -12,6 +13,7 @@ import type { Verdict } from '../../consensus/verdict.js';
 import type { Address, Hash } from '../../encoding/hex.js';
 import type { Outcome } from '../../execution/outcome.js';
 import { MAX_GOSSIP_BYTES, type Transport } from '../../network/transport.js';
+import { Alarm } from './alarm.js';
 import { Inbox } from './inbox.js';
 import { meetNeighbours } from './neighbours.js';
 import type { ExecutedChain, Timers, UserPool, VoteLog } from './ports.js';
@@ -19,7 +21,7 @@ import { Postbox } from './postbox.js';
 import { Relay } from './relay.js';
 import { resume, type StoredHead } from './resume.js';
 import { Sync } from './sync.js';
-import { REPLY_BYTES_PER_MS, Throttle } from './throttle.js';
+import { REPLY_BYTES_PER_MS, Throttle, type Standing } from './throttle.js';
 
 const HEARTBEAT_MS = 500;
 /** Transactions that still wait are sent again at every so many heartbeats. */
@@ -53,8 +55,8 @@ export class Replica {
   private readonly systemPool: SystemPool;
   private readonly relay: Relay;
   private readonly postbox: Postbox;
-  private readonly throttle = new Throttle((peer) => this.engine.isOnCommittee(peer));
-  private wake: { readonly atMs: number; readonly cancel: () => void } | undefined;
+  private readonly throttle = new Throttle((peer) => this.standingOf(peer));
+  private readonly alarm: Alarm;
   private nextBeatMs = 0;
   private beats = 0;
   private stopped = false;
@@ -67,13 +69,14 @@ export class Replica {
     this.engine = new Engine({ genesisHash, keys, pools, ...start, voteLog: voteLog.stored });
     this.relay = new Relay(pool, this.systemPool, new Participant(genesisHash, keys));
     this.postbox = new Postbox(keys.identity.address, voteLog, transport, (e) => this.fail(e));
+    this.alarm = new Alarm(timers, () => this.guarded(() => this.turn()));
     this.sync = new Sync(this.engine, chain, timers, (peer, message) => this.send(peer, message));
   }
 
   start(): void {
     const { transport, timers, keys, stored } = this.options;
     const inbox = new Inbox(timers, this.throttle, (from, message) => {
-      this.wakeSoon();
+      this.alarm.ringSoon();
       return this.guarded(() => this.onMessage(from, message)) ?? 'ignore';
     });
     transport.listen({
@@ -86,19 +89,19 @@ export class Replica {
     });
     meetNeighbours(transport, keys.identity.address, stored.ledger);
     this.relay.performDuties(stored.ledger);
-    this.wakeSoon();
+    this.alarm.ringSoon();
   }
 
   close(): void {
     this.stopped = true;
-    this.wake?.cancel();
+    this.alarm.cancel();
     this.postbox.close();
   }
 
   /** Sends out a transaction that a user has put into the pool, and wakes the chains. */
   spread(raw: Uint8Array): void {
     this.relay.spread(raw);
-    this.wakeSoon();
+    this.alarm.ringSoon();
   }
 
   private onMessage(from: Address, message: Message): Verdict {
@@ -125,6 +128,11 @@ export class Replica {
     return 'ignore';
   }
 
+  private standingOf(peer: Address): Standing {
+    if (this.engine.isOnCommittee(peer)) return 'member';
+    return participationOf(this.engine.head.ledger, peer) ? 'staker' : 'stranger';
+  }
+
   private onOutcome(outcome: Outcome): void {
     const { pool, transport, keys, onBlock } = this.options;
     const { number, hash, backlog, ledgerChanges } = outcome;
@@ -139,13 +147,12 @@ export class Replica {
     }
     if (this.engine.handedNumber - number <= CATCHING_UP_BLOCKS) this.relay.performDuties(ledger);
     onBlock(outcome, ledger);
-    this.wakeSoon();
+    this.alarm.ringSoon();
   }
 
   /** Everything that the inputs since the last turn have made due. */
   private turn(): void {
     const now = this.options.timers.now();
-    this.wake = undefined;
     this.sync.feed();
     const { writes, messages, deliveries, evidence, wakeAtMs } = this.engine.step(now);
     for (const delivery of deliveries) this.execute(delivery);
@@ -156,7 +163,7 @@ export class Replica {
     const route = { type: 'notaries', epoch: this.engine.head.ledger.epoch } as const;
     this.postbox.post(this.relay.drain().map((message) => ({ route, message })));
     this.postbox.post(messages, writes);
-    this.wakeAt(Math.min(wakeAtMs, this.nextBeatMs));
+    this.alarm.ringBy(Math.min(wakeAtMs, this.nextBeatMs));
   }
 
   private beat(nowMs: number): void {
@@ -181,18 +188,6 @@ export class Replica {
     return this.postbox.post(
       messages.map((message) => ({ route: { type: 'peer', peer }, message })),
     );
-  }
-
-  private wakeSoon(): void {
-    this.wakeAt(-Infinity);
-  }
-
-  private wakeAt(atMs: number): void {
-    if (this.stopped || (this.wake && this.wake.atMs <= atMs)) return;
-    const { timers } = this.options;
-    const delayMs = Math.max(0, atMs - timers.now().steadyMs);
-    this.wake?.cancel();
-    this.wake = { atMs, cancel: timers.after(delayMs, () => this.guarded(() => this.turn())) };
   }
 
   /** No input is meant to throw, so one that does leaves the state in doubt, and stops the node. */

@@ -6,10 +6,10 @@ import { decode, DecodeError } from '../../encoding/codec.js';
 import type { Address } from '../../encoding/hex.js';
 import { bundles } from './bundles.js';
 import type { ExecutedChain, Timers } from './ports.js';
-import { Sources, type Source } from './sources.js';
+import { REPLY_TIMEOUT_MS, Sources, type Source } from './sources.js';
 
 const REPLY_BYTES = 2 * 1024 * 1024;
-const REPLY_TIMEOUT_MS = 2000;
+const MAX_PATIENCE_MS = 16 * REPLY_TIMEOUT_MS;
 
 /** One reply, until the engine has taken it all. */
 interface Reply {
@@ -44,13 +44,19 @@ export class Sync {
     const source = this.sources.get(from);
     if (source?.owes === undefined) return 'ignore';
     const number = source.owes;
+    const first = deliveries[0] && decodeDelivery(deliveries[0]);
+    if (first && first.delivery.number < number) {
+      // It answers a request that was made twice, so the link is slow rather than lossy.
+      source.patienceMs = Math.min(2 * source.patienceMs, MAX_PATIENCE_MS);
+      return 'ignore';
+    }
     source.owes = undefined;
     if (source === this.awaited) this.awaited = undefined;
     if (deliveries.length === 0) source.head = Math.min(source.head, number - 1);
     if (deliveries.length === 0 || this.reply) return 'ignore';
 
     const speed = deliveries.length / (1 + this.timers.now().steadyMs - source.turnAtMs);
-    this.reply = { source, speed, number, rest: [...deliveries] };
+    this.reply = { source, speed, number, first, rest: [...deliveries] };
     return this.feed();
   }
 
@@ -82,7 +88,7 @@ export class Sync {
     if (this.reply || (awaited && nowMs < awaited.turnAtMs + REPLY_TIMEOUT_MS)) return;
 
     const from = engine.handedNumber + 1;
-    this.awaited = this.sources.choose(from);
+    this.awaited = this.sources.choose(from, nowMs);
     if (!this.awaited) return;
     Object.assign(this.awaited, { turnAtMs: nowMs, owes: from, speed: 0 });
     this.send(this.awaited.peer, { type: 'wantDeliveries', from });

@@ -1,10 +1,14 @@
 import type { Address } from '../../encoding/hex.js';
 import { RecentMap } from '../../encoding/recent-map.js';
 
-/** The share of the consensus thread that a peer may take. Identities are free, hence the last. */
+/** On a committee; or else in the node set, with a roll call to answer; or neither. */
+export type Standing = 'member' | 'staker' | 'stranger';
+
+/** The share of the consensus thread that a peer may take. */
 const MEMBER_SHARE = 1 / 2;
-const STRANGER_SHARE = 1 / 4;
-const ALL_STRANGERS_SHARE = 1 / 3;
+const OUTSIDER_SHARE = 1 / 4;
+/** For all stakers together, and again for all strangers, whose identities are free. */
+const JOINT_SHARE = 1 / 3;
 /** A share is averaged over this long. */
 const WINDOW_MS = 500;
 /** Longer than this, it is the process that stood still, and the peer is not to blame. */
@@ -13,13 +17,12 @@ const MAX_CHARGE_MS = 1000;
 export const REPLY_BYTES_PER_MS = 25_000;
 
 const MAX_PEERS = 4096;
-const STRANGERS = 'strangers';
 
 /** Keeps account of the time that each peer's messages take, whatever makes them slow. */
 export class Throttle {
-  private readonly paidUpAtMs = new RecentMap<Address | typeof STRANGERS, number>(MAX_PEERS);
+  private readonly paidUpAtMs = new RecentMap<Address | Standing, number>(MAX_PEERS);
 
-  constructor(private readonly isMember: (peer: Address) => boolean) {}
+  constructor(private readonly standingOf: (peer: Address) => Standing) {}
 
   /** How long the peer's next message must wait. */
   delayMs(peer: Address, nowMs: number): number {
@@ -34,11 +37,12 @@ export class Throttle {
     }
   }
 
-  private accountsOf(peer: Address): [name: Address | typeof STRANGERS, share: number][] {
-    if (this.isMember(peer)) return [[peer, MEMBER_SHARE]];
+  private accountsOf(peer: Address): [name: Address | Standing, share: number][] {
+    const standing = this.standingOf(peer);
+    if (standing === 'member') return [[peer, MEMBER_SHARE]];
     return [
-      [peer, STRANGER_SHARE],
-      [STRANGERS, ALL_STRANGERS_SHARE],
+      [peer, OUTSIDER_SHARE],
+      [standing, JOINT_SHARE],
     ];
   }
 }

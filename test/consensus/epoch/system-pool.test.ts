@@ -25,6 +25,19 @@ describe('system pool', () => {
     assert.deepEqual([pool.add(against(0)), pool.add(against(1))], ['accept', 'accept']);
   });
 
+  it('takes evidence for each chain, so that a decoy on one keeps none from the others', () => {
+    const { chains } = network.ledger.epoch.config;
+    const all = Array.from({ length: 40 }, (_, height) =>
+      accusation(doubleVote(network.nodes[3], { height })),
+    );
+    const taken = all.filter((raw) => pool.add(raw) === 'accept');
+    const routes = hashesOf(taken).map((hash) => chainOf(hash, chains));
+    assert(chains > 1);
+    assert.deepEqual(routes.sort(), [...Array(chains).keys()]);
+    pool.markOrdered(hashesOf([taken[0]]));
+    assert.deepEqual(pool.waitingEvidence(), taken.slice(1));
+  });
+
   it('carries two epochs, each message on its own chain, and is idle between them', async () => {
     while (network.ledger.epoch.number < 2) {
       for (const raw of network.owed()) assert.equal(pool.add(raw), 'accept');
