@@ -121,6 +121,17 @@ describe('running calls over RPC', () => {
       assert.equal(gas, Number(gasUsed));
     });
 
+    it('covers work that code skips within its parent’s second', async () => {
+      await node.mine(undefined, {
+        afterMs: Date.now() + 3_600_000 - node.store.head().timestamp * 1000,
+      });
+      const time = node.store.head().timestamp.toString(16);
+      // if (block.timestamp != time) storage[0] = 1
+      const code = `0x4263${time}14600e5760015f555b`;
+      const gas = await estimate({ to: STRANGER }, 'latest', { [STRANGER]: { code } });
+      assert(gas > 21_000 + 22_100, `${gas}`);
+    });
+
     it('covers refunds, the 63/64 rule and the calldata floor', async () => {
       await node.transact(probe('storeMany', 100, 10, 1));
       const floored = { to: STRANGER, data: `0x${'ff'.repeat(1000)}` };

@@ -41,7 +41,8 @@ interface Trial {
 export async function estimateGas(store: ChainStore, query: CallQuery): Promise<Hex> {
   const deadlineMs = performance.now() + SAMPLING_MS;
   const parent = requireHeader(store, query.number);
-  const estimator = new Estimator(sandboxAfter(store, query), parent, query.call);
+  const sandbox = sandboxAfter(store, query);
+  const estimator = new Estimator(sandbox, parent, query.call);
   const fixed = query.blockOverrides?.prevRandao;
   let gas = await estimator.raise(undefined, fixed ?? madeUpRandomness());
   const isRandom = fixed === undefined && estimator.dependsOnRandomness;
@@ -50,6 +51,11 @@ export async function estimateGas(store: ChainStore, query: CallQuery): Promise<
     gas = await estimator.raise(gas, madeUpRandomness());
   }
   if (gas === undefined) throw estimator.failure();
+  if (query.blockOverrides?.time === undefined) {
+    // A block can share its parent's second, in which code such as Uniswap's skips work.
+    sandbox.context = { ...sandbox.context, timestamp: sandbox.context.timestamp + 1 };
+    gas = (await estimator.raise(gas, sandbox.context.mixHash)) ?? gas;
+  }
   return quantity(isRandom ? min(gas + gas / MARGIN_DIVISOR + MARGIN_GAS, estimator.cap) : gas);
 }
 
