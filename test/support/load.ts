@@ -43,6 +43,7 @@ export class Load {
 
   private constructor(
     private readonly devnet,
+    private readonly prober,
     private readonly senders,
     private readonly perSecond: number,
   ) {
@@ -50,17 +51,28 @@ export class Load {
   }
 
   static async start(devnet, perSecond: number) {
-    return new Load(devnet, await fundSenders(devnet.rpcUrl, SENDERS, 'load'), perSecond);
+    const [prober, ...senders] = await fundSenders(devnet.rpcUrl, 1 + SENDERS, 'load');
+    return new Load(devnet, prober, senders, perSecond);
   }
 
   get receipts(): number {
     return this.sent - this.outstanding.size;
   }
 
-  /** Waits for the receipt of a transaction that is not yet made. */
+  /**
+   * Waits for the receipt of a new transaction, which every live validator is given. It has its own
+   * sender: the others may be waiting for a nonce that only a dead validator's journal holds.
+   */
   async progress() {
-    const { sent } = this;
-    await this.expect(() => this.receipts > sent);
+    const { hash, hex } = this.prober.next({});
+    const calls = [
+      ['eth_sendRawTransaction', hex],
+      ['eth_getTransactionReceipt', hash],
+    ];
+    const ask = (url) => batch(url, calls, CALL_TIMEOUT_MS).catch(() => []);
+    const isExecuted = async () =>
+      (await Promise.all(this.liveUrls.map(ask))).some(([, receipt]) => receipt?.result);
+    await until('a new transaction runs', isExecuted, PATIENCE_MS);
   }
 
   async stop() {
@@ -71,7 +83,9 @@ export class Load {
   /** With every validator running: waits for all receipts, and checks each node against them. */
   async verify() {
     this.isAdding = false;
-    await this.expect(() => this.outstanding.size === 0);
+    await until('receipts come', () => this.outstanding.size === 0, PATIENCE_MS).catch(() =>
+      this.explain(),
+    );
     await this.stop();
     assert.deepEqual(this.faults, []);
     const urls = this.devnet.validators.map(({ rpcUrl }) => rpcUrl);
@@ -86,8 +100,9 @@ export class Load {
     return head;
   }
 
-  private expect(isMet: () => boolean) {
-    return until('receipts come', isMet, PATIENCE_MS).catch(() => this.explain());
+  private get liveUrls(): string[] {
+    const live = this.devnet.validators.filter((each) => each.pid && !this.avoided.has(each));
+    return live.map(({ rpcUrl }) => rpcUrl);
   }
 
   private async run() {
@@ -95,8 +110,7 @@ export class Load {
     for (let tick = 0, due = 0; !this.isStopped; tick++) {
       const dueNow = Math.floor(((performance.now() - startMs) * this.perSecond) / 1000);
       for (; due < dueNow; due++) this.add();
-      const live = this.devnet.validators.filter((each) => each.pid && !this.avoided.has(each));
-      const url = live[tick % live.length]?.rpcUrl;
+      const url = this.liveUrls[tick % this.liveUrls.length];
       await Promise.all([sleep(TICK_MS), url && this.exchange(url)]);
     }
   }
