@@ -40,6 +40,6 @@ export function defineDexonChain({ id, name, rpcUrl }: NetworkDescription): Dexo
 /** The network that `dexon devnet` runs. */
 export const dexonDevnet = defineDexonChain({
   id: 23_737,
-  name: 'DEXON devnet',
+  name: 'DEXON Devnet',
   rpcUrl: 'http://127.0.0.1:8545',
 });

@@ -57,7 +57,10 @@ export async function finish({
 
 function readDefinition(path: string): NetworkDefinition {
   const definition = parseDefinition(readTextFile(path), path);
-  console.log(riskLine(definition.validators.length, definition.config));
+  const { validators, terms, config } = definition;
+  console.log(riskLine(validators.length, config));
+  // Founders all sit on every committee, so the risk comes only as the set grows.
+  if (terms.maxNodes > validators.length) console.log(riskLine(terms.maxNodes, config));
   return definition;
 }
 

@@ -3,7 +3,7 @@ import { printable } from '../encoding/printable.js';
 import { UserError } from '../encoding/user-error.js';
 
 /** What the user can mend takes one line. Anything else is our bug, and gets its stack. */
-export function describeFailure(error: unknown): string {
+function describeFailure(error: unknown): string {
   // The system's own messages name the call and the path: "EACCES: permission denied, mkdir '/x'".
   const mendable = error instanceof UserError || (error instanceof Error && 'syscall' in error);
   return mendable ? printable(error.message) : inspect(error);

@@ -67,7 +67,8 @@ export function reportOf(status: NodeStatus, deposit: Deposit, nowMs: number): S
 function missingStake({ status, stake, minStake }: Deposit): string | undefined {
   if (status === 'slashed') return 'new keys: these signed twice, and can never stake again';
   if (status === 'jailed') return 'its owner to run "dexon unjail": it was jailed for absence';
-  if (status === 'active' && stake >= minStake) return undefined;
+  // A minimum that has risen evicts nobody.
+  if (status === 'active') return undefined;
   const lacking = formatAmount(minStake > stake ? minStake - stake : 0n);
   return `a stake: "dexon stake" with ${lacking} or more makes it a validator`;
 }

@@ -5,6 +5,8 @@ export const PROTOCOL_VERSION = 1;
 
 /** With more, each chain's room for one largest transaction would make a delivery too large to send. */
 export const MAX_CHAINS = 128;
+/** Below this, t = 0 and one share is the whole secret. Only development networks have fewer. */
+export const MIN_COMMITTEE_SIZE = 4;
 export const MAX_COMMITTEE_SIZE = 1024;
 export const MAX_NODES = 10_000;
 

@@ -1,9 +1,8 @@
 import { at } from '../encoding/at.js';
 import type { Address } from '../encoding/hex.js';
-import { UserError } from '../encoding/user-error.js';
 import type { Context } from './context.js';
 import { recoverShare } from './dkg/transcript.js';
-import type { Epoch } from './epoch/epoch.js';
+import { requireKnownRules, type Epoch } from './epoch/epoch.js';
 import { ExecutionFeed, type Head } from './execution-feed.js';
 import type { Decided } from './journal.js';
 import { Arrivals } from './lattice/arrivals.js';
@@ -11,7 +10,6 @@ import type { LatticeBlock } from './lattice/block.js';
 import type { Conditions } from './lattice/compose.js';
 import { Lattice } from './lattice/lattice.js';
 import { Pacer } from './lattice/pacer.js';
-import { PROTOCOL_VERSION } from './limits.js';
 import type { AgreementMessage, MessageOf } from './messages.js';
 import { Notary } from './notary.js';
 import { advance, startPosition } from './ordering/compaction.js';
@@ -48,12 +46,7 @@ export class Session implements Conditions {
     recent: readonly Delivery[],
   ) {
     const { epoch, startMs } = head.ledger;
-    if (epoch.config.protocolVersion > PROTOCOL_VERSION) {
-      throw new UserError(
-        `Epoch ${epoch.number} runs protocol version ${epoch.config.protocolVersion}, and this ` +
-          `release knows only up to ${PROTOCOL_VERSION}. Upgrade dexon and start it again.`,
-      );
-    }
+    requireKnownRules(epoch);
     this.epoch = epoch;
     this.seats = epoch.committees.map((committee) => {
       const { keys } = context;

@@ -23,3 +23,8 @@ export function toHex(bytes: Uint8Array): Hex {
 export function fromHex(hex: Hex): Uint8Array {
   return hexToBytes(hex.slice(2));
 }
+
+/** As a storage slot or its value is written. */
+export function wordOf(value: bigint): Hash {
+  return `0x${value.toString(16).padStart(64, '0')}`;
+}

@@ -1,10 +1,10 @@
 /** Delivery in, Ethereum block out. docs/execution.md gives the rules. */
 import assert from 'node:assert/strict';
 import { setImmediate } from 'node:timers/promises';
-import type { Epoch } from '../consensus/epoch/epoch.js';
+import { requireKnownRules } from '../consensus/epoch/epoch.js';
 import { ledgerChanges } from '../consensus/epoch/ledger-parts.js';
 import { applyDelivery, type Ledger } from '../consensus/epoch/ledger.js';
-import { PROTOCOL_VERSION, SEAL_LAG } from '../consensus/limits.js';
+import { SEAL_LAG } from '../consensus/limits.js';
 import { deliveryTimeMs } from '../consensus/seal/delivery.js';
 import { randomnessOf } from '../consensus/seal/seal.js';
 import { keccak256, keccakHex } from '../crypto/hash.js';
@@ -220,12 +220,4 @@ export class Executor {
     const unstored = this.writer.unstoredBlocks.findLast(({ header }) => header.number === number);
     return (unstored?.header ?? this.store.header(number))?.hash ?? ZERO_HASH;
   }
-}
-
-function requireKnownRules({ number, config }: Epoch): void {
-  if (config.protocolVersion <= PROTOCOL_VERSION) return;
-  throw new UserError(
-    `Epoch ${number} runs protocol version ${config.protocolVersion}, and this release knows ` +
-      `only up to ${PROTOCOL_VERSION}. Upgrade dexon and start it again.`,
-  );
 }

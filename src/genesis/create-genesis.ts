@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import type { Epoch } from '../consensus/epoch/epoch.js';
+import { MIN_COMMITTEE_SIZE } from '../consensus/limits.js';
 import { fromHex, type Address, type Hex } from '../encoding/hex.js';
 import { governanceAbi, randomnessAbi, stakingAbi } from '../system/abis.js';
 import { GOVERNANCE_ADDRESS, RANDOMNESS_ADDRESS, STAKING_ADDRESS } from '../system/addresses.js';
@@ -13,7 +14,6 @@ import { parameterValues } from '../system/parameters.js';
 import { construct, type Blueprint } from './construct.js';
 import type { NetworkDefinition } from './definition.js';
 import type { Genesis } from './genesis.js';
-import { MIN_VALIDATORS } from './schemas.js';
 
 /** What Ethereum's tools expect on every chain. The file records where each one's code is from. */
 const STANDARD_CONTRACTS = createRequire(import.meta.url)(
@@ -37,7 +37,7 @@ export async function createGenesis(definition: NetworkDefinition, epoch: Epoch)
 }
 
 function systemContracts({ config, terms, validators }: NetworkDefinition): [Address, Blueprint][] {
-  const minNodes = Math.min(MIN_VALIDATORS, validators.length);
+  const minNodes = Math.min(MIN_COMMITTEE_SIZE, validators.length);
   const founders = validators.map(({ registration: { identity, owner }, stake }) => ({
     node: identity.address,
     owner,

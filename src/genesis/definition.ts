@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import type { Config } from '../consensus/epoch/epoch.js';
 import type { GenesisPlan } from '../consensus/epoch/genesis-epoch.js';
-import { MAX_NODES } from '../consensus/limits.js';
+import { MAX_NODES, MIN_COMMITTEE_SIZE } from '../consensus/limits.js';
 import { toHex, ZERO_ADDRESS } from '../encoding/hex.js';
 import type { Allocation } from '../execution/chain-spec.js';
 import { formatAmount } from '../system/amounts.js';
@@ -12,7 +12,7 @@ import { SYSTEM_ADDRESS } from '../system/system-evm.js';
 import { amount, field, integer, time } from './fields.js';
 import type { NetworkProfile } from './genesis.js';
 import { fieldError, readJson, type FieldPath } from './read-json.js';
-import { accountsSchema, MIN_VALIDATORS, profileFields } from './schemas.js';
+import { accountsSchema, profileFields } from './schemas.js';
 
 /** What no vote can change. */
 export interface Terms {
@@ -39,7 +39,7 @@ export interface NetworkDefinition extends NetworkProfile {
 const TALLY_GAS_PER_NODE = 5000;
 
 export const termsSchema: z.ZodType<Terms> = z.strictObject({
-  maxNodes: integer(MIN_VALIDATORS, MAX_NODES),
+  maxNodes: integer(MIN_COMMITTEE_SIZE, MAX_NODES),
   // A node that unstakes may be elected for the next epoch already, and evidence takes time.
   lockupEpochs: integer(2, 1_000_000),
   issuancePerSecond: amount,
@@ -67,7 +67,7 @@ export function parseDefinition(text: string, fileName: string): NetworkDefiniti
 
 function* faultsOf(definition: NetworkDefinition): Generator<[FieldPath, string]> {
   const { chainId, config, validators, terms } = definition;
-  const fewest = definition.development ? 1 : MIN_VALIDATORS;
+  const fewest = definition.development ? 1 : MIN_COMMITTEE_SIZE;
   if (validators.length < fewest || validators.length > terms.maxNodes) {
     yield [['validators'], `must list ${fewest} to ${terms.maxNodes} nodes`];
   }

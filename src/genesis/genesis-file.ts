@@ -1,8 +1,9 @@
 import { z } from 'zod';
 import type { Committee, Epoch, NodeIdentity } from '../consensus/epoch/epoch.js';
+import { MIN_COMMITTEE_SIZE } from '../consensus/limits.js';
 import { isBlsPublicKey } from '../crypto/bls.js';
 import { addressOf } from '../crypto/ecdsa.js';
-import { toHex, type Hash } from '../encoding/hex.js';
+import { toHex, wordOf } from '../encoding/hex.js';
 import type { GenesisAccount } from '../execution/chain-spec.js';
 import { GOVERNANCE_ADDRESS, GENESIS_CONTRACTS } from '../system/addresses.js';
 import { formatAmount } from '../system/amounts.js';
@@ -10,7 +11,7 @@ import { PARAMETERS } from '../system/parameters.js';
 import { address, bytes, hash, integer, time } from './fields.js';
 import type { Genesis } from './genesis.js';
 import { fieldError, readJson, type FieldPath } from './read-json.js';
-import { accountsSchema, MIN_VALIDATORS, profileFields } from './schemas.js';
+import { accountsSchema, profileFields } from './schemas.js';
 
 const FORMAT = 1;
 
@@ -71,7 +72,7 @@ function* faultsOf(file: GenesisFile): Generator<[FieldPath, string]> {
 
   const nodes = new Set(file.nodes.map((node) => node.address));
   if (nodes.size < file.nodes.length) yield [['nodes'], 'lists a node twice'];
-  const fewest = file.development ? 1 : MIN_VALIDATORS;
+  const fewest = file.development ? 1 : MIN_COMMITTEE_SIZE;
   for (const [index, { members, verificationKeys }] of committees.entries()) {
     const known = new Set(members.filter((member) => nodes.has(member)));
     if (known.size < Math.max(fewest, members.length)) {
@@ -139,8 +140,4 @@ function formatAccount({ balance, nonce, code, storage }: GenesisAccount): objec
 /** One genesis has one text, whatever the order of the file that it was read from. */
 function sorted<K extends string | bigint, V>(map: ReadonlyMap<K, V>): [K, V][] {
   return [...map].sort(([a], [b]) => (a < b ? -1 : 1));
-}
-
-function wordOf(value: bigint): Hash {
-  return `0x${value.toString(16).padStart(64, '0')}`;
 }

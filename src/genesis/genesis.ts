@@ -6,7 +6,7 @@ export interface NetworkProfile {
   /** For people: wallets and the explorer show it. */
   readonly name: string;
   readonly chainId: number;
-  /** Its coins are worthless: it may have a faucet, unprotected transactions and under four nodes. */
+  /** Its coins are worthless: it may have a faucet, and under four nodes. */
   readonly development: boolean;
   readonly timeMs: number;
   readonly minBaseFee: bigint;

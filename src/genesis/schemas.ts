@@ -1,12 +1,14 @@
 /** The parts that a network's definition and its genesis file share. */
 import { z } from 'zod';
 import type { Config } from '../consensus/epoch/epoch.js';
-import { MAX_CHAINS, MAX_COMMITTEE_SIZE, PROTOCOL_VERSION } from '../consensus/limits.js';
+import {
+  MAX_CHAINS,
+  MAX_COMMITTEE_SIZE,
+  MIN_COMMITTEE_SIZE,
+  PROTOCOL_VERSION,
+} from '../consensus/limits.js';
 import type { Allocation, GenesisAccount } from '../execution/chain-spec.js';
 import { amount, bytes, field, hash, hexMap, integer } from './fields.js';
-
-/** Under four, one share is a committee's whole secret. */
-export const MIN_VALIDATORS = 4;
 
 /** The largest that MetaMask takes. */
 const MAX_CHAIN_ID = 4_503_599_627_370_476;
@@ -16,7 +18,7 @@ const NAME = /^[^\p{Cc}\p{Bidi_Control}]{1,64}$/u;
 
 const positiveAmount = amount.refine((wei) => wei > 0n, 'must be above zero');
 
-/** The limits are those that Governance.sol puts on each parameter alone. */
+/** But for `minStake`, the limits are those that Governance.sol puts on each parameter alone. */
 export const configSchema: z.ZodType<Config> = z
   .strictObject({
     protocolVersion: integer(1).refine(
@@ -25,8 +27,8 @@ export const configSchema: z.ZodType<Config> = z
     ),
     chains: integer(1, MAX_CHAINS),
     groups: integer(1, MAX_CHAINS),
-    notarySetSize: integer(MIN_VALIDATORS, MAX_COMMITTEE_SIZE),
-    crsSetSize: integer(MIN_VALIDATORS, MAX_COMMITTEE_SIZE),
+    notarySetSize: integer(MIN_COMMITTEE_SIZE, MAX_COMMITTEE_SIZE),
+    crsSetSize: integer(MIN_COMMITTEE_SIZE, MAX_COMMITTEE_SIZE),
     lambdaMs: integer(50, 10_000),
     epochMs: integer(1000, WEEK_MS),
     gasLimit: integer(5_000_000, 300_000_000),

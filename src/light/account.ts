@@ -1,6 +1,6 @@
 import { keccak_256 } from '@noble/hashes/sha3.js';
 import * as c from '../encoding/codec.js';
-import { fromHex, toHex, type Address, type Hash } from '../encoding/hex.js';
+import { fromHex, toHex, wordOf, type Address, type Hash } from '../encoding/hex.js';
 import { fieldOf, readBytesList, readQuantity } from './answers.js';
 import { check } from './errors.js';
 import { EMPTY_TRIE, provenValue } from './trie-proof.js';
@@ -31,10 +31,6 @@ const NO_ACCOUNT: Account = {
   storageRoot: EMPTY_TRIE,
   codeHash: toHex(keccak_256(new Uint8Array())),
 };
-
-export function wordOf(value: bigint): Hash {
-  return `0x${value.toString(16).padStart(64, '0')}`;
-}
 
 /** Takes every value from the proofs of an `eth_getProof` answer, and holds its claims to them. */
 export function provenAccount(

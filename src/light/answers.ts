@@ -3,7 +3,7 @@ import { fromHex, type Hex } from '../encoding/hex.js';
 import { check } from './errors.js';
 
 /** Makes one JSON-RPC call and gives its result, as ethers' `provider.send` does. */
-export type Request = (method: string, params: unknown[]) => Promise<unknown>;
+export type RpcRequest = (method: string, params: unknown[]) => Promise<unknown>;
 
 export function quantityOf(value: number | bigint): Hex {
   return `0x${value.toString(16)}`;

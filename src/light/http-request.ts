@@ -1,5 +1,5 @@
 import { printable } from '../encoding/printable.js';
-import { fieldOf, type Request } from './answers.js';
+import { fieldOf, type RpcRequest } from './answers.js';
 import { check, InvalidProofError, UnavailableError } from './errors.js';
 
 const TIMEOUT_MS = 30_000;
@@ -41,7 +41,7 @@ async function post(url: string, call: object): Promise<unknown> {
 }
 
 /** JSON-RPC over HTTP, to a node that may be slow, wordy or hostile. */
-export function httpRequest(url: string): Request {
+export function httpRequest(url: string): RpcRequest {
   return async (method, params) => {
     const answer = await post(url, { method, params });
     const result = fieldOf(answer, 'result');

@@ -2,9 +2,9 @@ import { keccak_256 } from '@noble/hashes/sha3.js';
 import { SEAL_LAG } from '../consensus/limits.js';
 import type { BlsBackend } from '../crypto/bls-backend.js';
 import { portableBls } from '../crypto/bls-portable.js';
-import { toHex, type Address, type Hash } from '../encoding/hex.js';
-import { provenAccount, wordOf, type VerifiedAccount } from './account.js';
-import { quantityOf, readBytes, readQuantity, type Request } from './answers.js';
+import { toHex, wordOf, type Address, type Hash } from '../encoding/hex.js';
+import { provenAccount, type VerifiedAccount } from './account.js';
+import { quantityOf, readBytes, readQuantity, type RpcRequest } from './answers.js';
 import { check, UnavailableError } from './errors.js';
 import { headerHash } from './header.js';
 import { SealChain } from './seal-chain.js';
@@ -34,7 +34,7 @@ export class LightClient {
 
   constructor(
     root: TrustRoot,
-    private readonly request: Request,
+    private readonly request: RpcRequest,
     { verifySignature = portableBls.verify }: LightClientOptions = {},
   ) {
     this.seals = new SealChain(root, request, verifySignature);

@@ -3,7 +3,7 @@ import { KIND, STATEMENT_BYTES } from '../consensus/statement.js';
 import { BLS_PUBLIC_KEY_BYTES, type BlsBackend } from '../crypto/bls-backend.js';
 import { at } from '../encoding/at.js';
 import { fromHex, toHex, type Hash, type Hex } from '../encoding/hex.js';
-import { fieldOf, quantityOf, readBytes, readQuantity, type Request } from './answers.js';
+import { fieldOf, quantityOf, readBytes, readQuantity, type RpcRequest } from './answers.js';
 import { check, UnavailableError } from './errors.js';
 import type { TrustedEpoch, TrustRoot } from './trust-root.js';
 
@@ -47,7 +47,7 @@ export class SealChain {
 
   constructor(
     root: TrustRoot,
-    private readonly request: Request,
+    private readonly request: RpcRequest,
     private readonly verifySignature: BlsBackend['verify'],
   ) {
     this.genesisHash = root.genesisHash;

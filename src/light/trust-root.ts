@@ -22,9 +22,10 @@ export interface TrustRoot {
 /** `genesis` is the parsed JSON of a genesis file. */
 export function trustRootOf(genesis: unknown): TrustRoot {
   const committee = fieldOf(fieldOf(genesis, 'committees'), Number(fieldOf(genesis, 'crsSet')));
-  const groupKey = fieldOf(committee, 'publicKey');
-  if (typeof groupKey !== 'string' || !/^0x[0-9a-f]{96}$/i.test(groupKey)) {
+  const key = fieldOf(committee, 'publicKey');
+  const digits = typeof key === 'string' && /^(?:0x)?([0-9a-f]{96})$/i.exec(key)?.[1];
+  if (!digits) {
     throw new UserError("this is not a genesis file: it lacks the CRS set's public key");
   }
-  return { epochs: [{ firstBlock: 1, groupKey: groupKey as Hex }] };
+  return { epochs: [{ firstBlock: 1, groupKey: `0x${digits.toLowerCase()}` }] };
 }

@@ -6,11 +6,7 @@ import { epochCodec } from '../consensus/epoch/codecs.js';
 import type { Epoch } from '../consensus/epoch/epoch.js';
 import { updateLedger } from '../consensus/epoch/ledger-parts.js';
 import type { Ledger } from '../consensus/epoch/ledger.js';
-import {
-  sealedDeliveryCodec,
-  type FullDelivery,
-  type SealedDelivery,
-} from '../consensus/seal/seal.js';
+import { sealedDeliveryCodec, type SealedDelivery } from '../consensus/seal/seal.js';
 import { keccakHex } from '../crypto/hash.js';
 import { at } from '../encoding/at.js';
 import * as c from '../encoding/codec.js';
@@ -21,8 +17,7 @@ import { BoundedCache } from './bounded-cache.js';
 import { openDatabase, type Database, type Get, type Tuning } from './database.js';
 import type { Header } from './header.js';
 import { KEY } from './keys.js';
-import { candidateBlocks, matchesFilter, type LogFilter } from './log-index.js';
-import type { ExecutedTransaction, Log } from './receipt.js';
+import type { ExecutedTransaction } from './receipt.js';
 import * as records from './records.js';
 import { rlpList, rlpPayload } from './rlp.js';
 import { StateReader } from './state-reader.js';
@@ -39,12 +34,6 @@ export interface StoredEpoch {
   readonly firstBlock: number;
   /** Undefined while the epoch lasts. */
   readonly lastBlock: number | undefined;
-}
-
-export interface FoundLog extends Log {
-  readonly transaction: ExecutedTransaction;
-  /** In the block. */
-  readonly logIndex: number;
 }
 
 const MIB = 1024 * 1024;
@@ -130,19 +119,6 @@ export class ChainStore {
     return this.read(KEY.dropReason(hash), records.textCodec);
   }
 
-  /** The matching logs of blocks `first..last`, in order, read only as they are asked for. */
-  async *logs(filter: LogFilter, first: number, last: number): AsyncGenerator<FoundLog> {
-    const end = Math.min(last, this.extent().number);
-    for await (const number of candidateBlocks(this.db, filter, first, end)) {
-      for (const transaction of this.transactions(number)) {
-        for (const [index, log] of transaction.logs.entries()) {
-          if (!matchesFilter(log, filter)) continue;
-          yield { ...log, transaction, logIndex: transaction.firstLogIndex + index };
-        }
-      }
-    }
-  }
-
   /** At the head. An account that does not exist reads as an empty one. */
   account(address: Address): Account {
     return this.stateAt(this.extent().number).account(address) ?? EMPTY_ACCOUNT;
@@ -170,15 +146,10 @@ export class ChainStore {
     return found ?? [];
   }
 
-  /** Undefined for the genesis block and above the head, as are the next two. */
+  /** Undefined for the genesis block and above the head, as is the next. */
   sealedDelivery(number: number): SealedDelivery | undefined {
     if (number < 1 || !this.has(number)) return undefined;
     return this.require(KEY.delivery(number), sealedDeliveryCodec);
-  }
-
-  fullDelivery(number: number): FullDelivery | undefined {
-    const sealed = this.sealedDelivery(number);
-    return sealed && { ...sealed, bodies: this.bodies(number) };
   }
 
   /** As `fullDeliveryCodec` would encode it. */

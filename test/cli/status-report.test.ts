@@ -38,11 +38,14 @@ describe('dexon status', () => {
     }
   });
 
-  it('does not call a node staked that is jailed, slashed or under the minimum', () => {
+  it('calls a node staked although the minimum has risen above its stake', () => {
+    assert(report({}, { minStake: 2000n * DXN }).staked);
+  });
+
+  it('does not call a node staked that is jailed or slashed', () => {
     const cases = [
       [{ status: 'jailed' }, /dexon unjail/],
       [{ status: 'slashed', stake: 0n }, /signed twice/],
-      [{ minStake: 2000n * DXN }, /with 500 DXN or more/],
     ];
     for (const [deposit, expected] of cases) {
       assert(!report({}, deposit).staked);

@@ -54,10 +54,13 @@ describe('the launch guide', function () {
       validators: registrations.map((registration) => ({ ...validators[0], registration })),
       accounts,
     };
+    const roomy = { ...definition, terms: { ...definition.terms, maxNodes: 1000 } };
+    writeFileSync(path, JSON.stringify(roomy));
+    assert.match(await first.run(deal).succeeds(), /^Warning: with 200 of 1000 nodes .* 1\.9%/m);
     writeFileSync(path, JSON.stringify(definition));
     share(first, 'network.json');
 
-    await everyone(deal);
+    assert.doesNotMatch((await everyone(deal)).join(''), /Warning/);
     await first.run(review).fails(/the dealing of node 0x\w+ is missing/);
     for (const founder of founders) share(founder, 'ceremony');
     await everyone(review);

@@ -154,7 +154,7 @@ describe('a network definition', () => {
   it('names the validator or account that is wrong', () => {
     const second = (fields) => (file) => Object.assign(file.validators[1], fields);
     const edits = {
-      'validators must list 4 to 1000': (file) => file.validators.pop(),
+      'validators must list 4 to 100 ': (file) => file.validators.pop(),
       'validators must all fit on a committee of 4': (file) => {
         file.config.crsSetSize = 4;
         file.validators.push(file.validators[0]);

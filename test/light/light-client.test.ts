@@ -150,6 +150,11 @@ describe('light client', () => {
     await assert.rejects(clientOf(second).verifyBlock(7), invalid(/randomness or the time/));
   });
 
+  it('takes the genesis key in any spelling that a node takes', () => {
+    const respelled = chain.genesisText.replace(/0x(\w+)/g, (_, digits) => digits.toUpperCase());
+    assert.deepEqual(trustRootOf(JSON.parse(respelled)), root);
+  });
+
   it('refuses another network', async () => {
     const client = clientOf(honest, { ...root, genesisHash: ZERO_HASH });
     await assert.rejects(client.verifyBlock(1), invalid(/another network/));

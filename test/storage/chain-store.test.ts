@@ -10,6 +10,8 @@ import { encodeAccount } from '../../src/storage/account.js';
 import { StateUnavailableError } from '../../src/storage/chain-store.js';
 import { KEY } from '../../src/storage/keys.js';
 import { fromRecord } from '../../src/storage/trie/node.js';
+import { logsIn } from '../../src/rpc/logs.js';
+import { candidateBlocks } from '../../src/storage/log-index.js';
 import { TestChain, testSpec, type TestChainOptions } from '../support/chain.js';
 import { ETHER, Signer } from '../support/signer.js';
 
@@ -56,12 +58,12 @@ describe('the chain store', () => {
       const outcome = chain.chain.execute({ ...full, senders });
       const { number } = full.delivery;
       assert.deepEqual(
-        [store.header(number), store.fullDelivery(number), store.transactions(number)],
+        [store.header(number), store.encodedFullDelivery(number), store.transactions(number)],
         [undefined, undefined, []],
       );
       const { hash } = await outcome;
       assert.equal(store.headerByHash(hash)!.number, number);
-      assert.deepEqual(store.fullDelivery(number), full);
+      assert.deepEqual(store.sealedDelivery(number), { delivery: full.delivery, seal: full.seal });
       assert.equal(
         toHex(store.encodedFullDelivery(number)!),
         toHex(c.encode(fullDeliveryCodec, full)),
@@ -172,8 +174,11 @@ describe('the chain store', () => {
             });
         }
         const found = [];
-        for await (const log of chain.store.logs(filter, first, last))
-          found.push([log.transaction.blockNumber, log.logIndex]);
+        const end = Math.min(last, chain.store.extent().number);
+        for await (const number of candidateBlocks(chain.store.db, filter, first, end)) {
+          const logs = logsIn(chain.store, number, filter).map((json) => JSON.parse(json));
+          found.push(...logs.map(({ logIndex }) => [number, Number(logIndex)]));
+        }
         assert.deepEqual(found, scanned);
       }),
       { seed: 1, numRuns: 150, examples: [[{ addresses: [], topics: [] }, 0, 110]] },

@@ -4,6 +4,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Level } from 'level';
+import { fullDeliveryCodec } from '../../src/consensus/seal/seal.js';
 import { keccakHex } from '../../src/crypto/hash.js';
 import * as c from '../../src/encoding/codec.js';
 import { toHex } from '../../src/encoding/hex.js';
@@ -14,6 +15,7 @@ import { FlatState } from '../../src/execution/state/flat-state.js';
 import { Overlay, slotOf } from '../../src/execution/state/overlay.js';
 import { openChainDatabase, openChainStore } from '../../src/storage/chain-store.js';
 import { ChainWriter, type BlockWrites } from '../../src/storage/chain-writer.js';
+import { candidateBlocks } from '../../src/storage/log-index.js';
 import { bloomOf } from '../../src/storage/receipt.js';
 import { queueCodec } from '../../src/storage/records.js';
 import { makeJob } from '../support/chain.js';
@@ -163,11 +165,13 @@ describe('the stored format', () => {
     );
     assert.deepEqual(store.stateAt(1).code(TOKEN), Uint8Array.of(0x5f));
     assert.deepEqual(store.transaction(keccakHex(RAN))!.logs, [log]);
-    assert.equal(
-      (await store.logs({ addresses: [TOKEN], topics: [log.topics] }, 0, 1).next()).done,
-      false,
-    );
-    assert.deepEqual(store.fullDelivery(1)!.bodies, [RAN, WAITS, DROPPED]);
+    const indexed = candidateBlocks(store.db, { addresses: [TOKEN], topics: [log.topics] }, 0, 1);
+    assert.equal((await indexed.next()).value, 1);
+    assert.deepEqual(c.decode(fullDeliveryCodec, store.encodedFullDelivery(1)!).bodies, [
+      RAN,
+      WAITS,
+      DROPPED,
+    ]);
     assert.deepEqual(
       [store.queue(), store.ledgerParts(), store.epoch(0)!.epoch],
       [queue, parts, spec.epoch],

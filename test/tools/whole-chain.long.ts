@@ -14,7 +14,6 @@ const LEFT_OUT = [
 ];
 
 describe('the whole chain', () => {
-
   it('has answered each method of execution-apis within its schema', async function () {
     if (!specification) this.skip();
     const wallet = newWallet();

@@ -28,10 +28,13 @@ export class Tally {
   add(vote: Vote): Certificate | undefined {
     const { phase, round, voter, value } = vote;
     if (!this.covers(round) || this.get(phase, round, voter)) return undefined;
-    const phases = this.rounds.get(round) ?? { precommit: new Map(), commit: new Map() };
+    const phases = this.rounds.get(round) ?? {
+      precommit: new Map<number, Vote>(),
+      commit: new Map<number, Vote>(),
+    };
     this.rounds.set(round, phases);
 
-    const all: Vote[] = [...phases[phase].set(voter, vote).values()];
+    const all = [...phases[phase].set(voter, vote).values()];
     const alike = all.filter((other) => other.value === value);
     const needed = quorum(this.size);
     if (value !== SKIP && alike.length === needed) return { phase, round, ballots: alike };

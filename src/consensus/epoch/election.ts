@@ -11,6 +11,7 @@ import { at } from '../../encoding/at.js';
 import { fromHex, type Address, type Hash } from '../../encoding/hex.js';
 import { dkgOf } from '../dkg/dealing.js';
 import { awaitsAnyone, fellShort, finishSession, startSession } from '../dkg/session.js';
+import { MIN_COMMITTEE_SIZE } from '../limits.js';
 import { quorum } from '../quorum.js';
 import { isOverdue } from './deadline.js';
 import { crsSetOf, notarySetOf, type Committee } from './epoch.js';
@@ -19,8 +20,6 @@ import { isPresent } from './roster.js';
 import { elect, seatCommittees, shareSeats, withMembers } from './seats.js';
 
 export const MAX_ATTEMPTS = 4;
-/** Below this, t = 0 and one share is the whole secret. */
-const MIN_COMMITTEE_SIZE = 4;
 
 /** What the next epoch is made from, once all of it is known. */
 interface Ballot extends Opening {

@@ -1,5 +1,7 @@
 import { at } from '../../encoding/at.js';
 import type { Address, Hash } from '../../encoding/hex.js';
+import { UserError } from '../../encoding/user-error.js';
+import { PROTOCOL_VERSION } from '../limits.js';
 
 /** What governance can change. It changes only between epochs. */
 export interface Config {
@@ -54,4 +56,12 @@ export function crsSetOf(epoch: Epoch): Committee {
 
 export function notarySetOf(epoch: Epoch, chain: number): Committee {
   return at(epoch.committees, at(epoch.notarySets, chain));
+}
+
+export function requireKnownRules({ number, config }: Epoch): void {
+  if (config.protocolVersion <= PROTOCOL_VERSION) return;
+  throw new UserError(
+    `Epoch ${number} runs protocol version ${config.protocolVersion}, and this release knows ` +
+      `only up to ${PROTOCOL_VERSION}. Upgrade dexon and start it again.`,
+  );
 }

@@ -30,7 +30,7 @@ const participationCodec = c.struct<Participation>({
 
 type ListName = 'roster' | 'sessions';
 
-/** Each of these fields is a part. */
+/** Each of these fields is a part. Names are stored, and hashed into every block: never change one. */
 const FIELDS: c.Fields<Omit<Ledger, ListName>> = {
   epoch: epochCodec,
   next: c.optional(epochCodec),
