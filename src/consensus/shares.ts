@@ -1,4 +1,4 @@
-import { combineShares, verifyShare, verifyThreshold } from '../crypto/threshold.js';
+import { combineShares, signShare, verifyShare, verifyThreshold } from '../crypto/threshold.js';
 import { at } from '../encoding/at.js';
 import type { Committee } from './epoch/epoch.js';
 import { threshold } from './quorum.js';
@@ -15,14 +15,20 @@ export interface Seat {
  * combines first and verifies once, and looks at single shares only when that fails.
  */
 export class Shares {
+  /** Undefined for a member without a key share. */
+  readonly own: Uint8Array | undefined;
   private readonly good = new Map<number, Uint8Array>();
   private readonly heard = new Set<number>();
   private wary = false;
 
   constructor(
     private readonly committee: Committee,
+    { index, keyShare }: Seat,
     private readonly message: Uint8Array,
-  ) {}
+  ) {
+    this.own = keyShare && signShare(keyShare, message);
+    if (this.own) this.add(index, this.own);
+  }
 
   /** Each member has one try. */
   add(member: number, share: Uint8Array): void {
@@ -33,6 +39,8 @@ export class Shares {
 
   combine(): Uint8Array | undefined {
     const needed = threshold(this.committee.members.length);
+    // Where one share is enough it is the signature, and our own needs no check.
+    if (needed === 1 && this.own) return this.own;
     if (this.good.size < needed) return undefined;
     const signature = combineShares(new Map([...this.good].slice(0, needed)));
     if (signature && verifyThreshold(this.committee.publicKey, this.message, signature)) {

@@ -21,7 +21,10 @@ export function toHex(bytes: Uint8Array): Hex {
 
 /** Throws on an odd length or a character that is not a hexadecimal digit. */
 export function fromHex(hex: Hex): Uint8Array {
-  return hexToBytes(hex.slice(2));
+  const digits = hex.slice(2);
+  // Buffer would stop without a word at what it cannot read.
+  const isSound = hasBuffer && digits.length % 2 === 0 && !/[^0-9a-f]/.test(digits);
+  return isSound ? new Uint8Array(Buffer.from(digits, 'hex')) : hexToBytes(digits);
 }
 
 /** As a storage slot or its value is written. */

@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { privateKeyFromRaw } from '@libp2p/crypto/keys';
 import { gossipsub, type GossipSub } from '@libp2p/gossipsub';
 import { identify } from '@libp2p/identify';
-import type { ConnectionGater, Libp2p } from '@libp2p/interface';
+import type { ConnectionGater, Libp2p, PeerId } from '@libp2p/interface';
 import { kadDHT, passthroughMapper } from '@libp2p/kad-dht';
 import { noise, type NoiseComponents } from '@libp2p/noise';
 import { ping } from '@libp2p/ping';
@@ -86,6 +86,12 @@ export async function createHost(options: TransportOptions, gater: ConnectionGat
     throw new UserError(`peer port ${peerPort} on ${peerHost} ${fault[1]}`, { cause });
   }
   return host;
+}
+
+/** As `host.getPeers()`, which decompresses every peer's key anew at each call. */
+export function connectedPeers(host: Host): PeerId[] {
+  const ids = host.getConnections().map(({ remotePeer }) => remotePeer);
+  return [...new Map(ids.map((id) => [String(id), id])).values()];
 }
 
 function gossipService({ genesisHash }: TransportOptions): ReturnType<typeof gossipsub> {

@@ -3,7 +3,7 @@ import { setMaxListeners } from 'node:events';
 import { isPeerId, type PeerId } from '@libp2p/interface';
 import { peerIdFromString } from '@libp2p/peer-id';
 import { multiaddr, type Multiaddr } from '@multiformats/multiaddr';
-import { PATIENCE_MS, type Host } from './create-host.js';
+import { connectedPeers, PATIENCE_MS, type Host } from './create-host.js';
 import type { TransportLog } from './options.js';
 
 const FIRST_RETRY_MS = 100;
@@ -62,7 +62,7 @@ export class Dialer {
     // The longest overdue go first, or a few unreachable nodes would take every turn.
     due.sort((a, b) => a.dueMs - b.dueMs);
     for (const target of due.slice(0, MAX_PARALLEL_DIALS - this.#dials)) void this.#dial(target);
-    const peers = this.host.getPeers().length;
+    const peers = connectedPeers(this.host).length;
     if (peers > 0 && peers < ENOUGH_PEERS && performance.now() >= this.#nextWalkMs) {
       this.#nextWalkMs = performance.now() + WALK_INTERVAL_MS;
       void this.#walk();

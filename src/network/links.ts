@@ -2,7 +2,7 @@ import type { Connection, PeerId, Stream } from '@libp2p/interface';
 import type { Address } from '../encoding/hex.js';
 import { RecentMap } from '../encoding/recent-map.js';
 import { Channel } from './channel.js';
-import type { Host } from './create-host.js';
+import { connectedPeers, type Host } from './create-host.js';
 import type { TransportLog } from './options.js';
 import { addressOfPeer } from './peer-address.js';
 import { MAX_REMEMBERED_PEERS } from './reputation.js';
@@ -75,7 +75,7 @@ export class Links {
   sweep(isWanted: (id: PeerId) => boolean, maxStrangers: number): void {
     const { gossip } = this.host.services;
     let strangers = 0;
-    for (const id of this.host.getPeers()) {
+    for (const id of connectedPeers(this.host)) {
       const connections = this.host.getConnections(id);
       if (connections.every(({ timeline }) => Date.now() - timeline.open < GRACE_MS)) continue;
       const streams = connections.flatMap((connection) => connection.streams);

@@ -3,7 +3,7 @@ import type { PeerId } from '@libp2p/interface';
 import type { NodeIdentity } from '../consensus/epoch/epoch.js';
 import type { Verdict } from '../consensus/verdict.js';
 import type { Address } from '../encoding/hex.js';
-import { createHost, type Host } from './create-host.js';
+import { connectedPeers, createHost, type Host } from './create-host.js';
 import { Dialer } from './dialer.js';
 import { Gossip } from './gossip.js';
 import { Links } from './links.js';
@@ -76,7 +76,7 @@ class Libp2pTransport implements RunningTransport {
     if (this.#dialer.isWanted(id)) return true;
     if (this.#links.wasEvicted(id)) return false;
     // A full node still takes visitors for a while, so that it can serve as a way in.
-    const strangers = this.host.getPeers().filter((other) => !this.#dialer.isWanted(other));
+    const strangers = connectedPeers(this.host).filter((other) => !this.#dialer.isWanted(other));
     return (
       strangers.filter((other) => !other.equals(id)).length < 2 * this.options.settings.maxPeers
     );
@@ -122,7 +122,7 @@ class Libp2pTransport implements RunningTransport {
     this.#listener = undefined;
     clearInterval(this.#upkeep);
     // A polite close would wait on peers that may be paused or gone.
-    for (const id of this.host.getPeers()) this.#links.hangUp(id);
+    for (const id of connectedPeers(this.host)) this.#links.hangUp(id);
     await this.host.stop();
   }
 

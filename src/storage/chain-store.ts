@@ -42,6 +42,7 @@ const TUNING: Tuning = { cacheSize: 8 * MIB, writeBufferSize: 16 * MIB, maxOpenF
 
 /** Each is the size of one generation of a cache. */
 const CACHED_HEADERS = 512;
+const CACHED_ACCOUNTS = 1024;
 const CACHED_BYTES = 8 * MIB;
 /** About what the objects around a cached item take. */
 const OVERHEAD_BYTES = 400;
@@ -59,6 +60,8 @@ export class ChainStore {
   readonly genesisHash: Hash;
   readonly chainId: number;
   private readonly headers = new BoundedCache<number, Header>(CACHED_HEADERS);
+  /** By block and address: the pool asks once for each of a sender's transactions. */
+  private readonly accounts = new BoundedCache<string, Account>(CACHED_ACCOUNTS);
   private readonly blobs = new BoundedCache<number | Hash, Uint8Array>(CACHED_BYTES, weighBytes);
   private readonly deliveries = new BoundedCache<number, readonly Uint8Array[]>(
     CACHED_BYTES,
@@ -121,7 +124,9 @@ export class ChainStore {
 
   /** At the head. An account that does not exist reads as an empty one. */
   account(address: Address): Account {
-    return this.stateAt(this.extent().number).account(address) ?? EMPTY_ACCOUNT;
+    const { number } = this.extent();
+    const load = (): Account => this.stateAt(number).account(address) ?? EMPTY_ACCOUNT;
+    return cached(this.accounts, `${number} ${address}`, load);
   }
 
   /** The state after a stored block. Throws StateUnavailableError, now or on reading, if pruned. */

@@ -1,4 +1,4 @@
-import { signShare, verifyThreshold } from '../../crypto/threshold.js';
+import { verifyThreshold } from '../../crypto/threshold.js';
 import { Signatures } from '../agreement/signatures.js';
 import { Interval } from '../clock.js';
 import type { Context } from '../context.js';
@@ -12,20 +12,20 @@ export class Notarizer {
   private readonly message: Uint8Array;
   private readonly shares: Shares;
   private readonly resending: Interval;
-  private ownShare: Uint8Array | undefined;
+  private hasReleased = false;
   private readonly hasTriedCopyFrom = new Set<number>();
 
   constructor(
     private readonly context: Context,
     epoch: Epoch,
-    private readonly seat: Seat,
+    seat: Seat,
     readonly entry: Entry,
   ) {
     const { chain, height, hash } = entry.block;
     const signatures = new Signatures(context.genesisHash, epoch, chain, height);
     this.committee = signatures.committee;
     this.message = signatures.notarizationMessage(hash);
-    this.shares = new Shares(this.committee, this.message);
+    this.shares = new Shares(this.committee, seat, this.message);
     this.resending = new Interval(context.clock, 2 * epoch.config.lambdaMs);
   }
 
@@ -46,11 +46,10 @@ export class Notarizer {
 
   step(): void {
     if (this.isDone) return;
-    const { index, keyShare } = this.seat;
-    if (keyShare && (this.resending.due() || !this.ownShare)) {
-      const share = (this.ownShare ??= signShare(keyShare, this.message));
+    const share = this.shares.own;
+    if (share && (this.resending.due() || !this.hasReleased)) {
       const slot = this.entry.block;
-      this.shares.add(index, share);
+      this.hasReleased = true;
       this.context.outbox.tell(this.committee, { type: 'notarizationShare', slot, share });
     }
     const signature = this.shares.combine();

@@ -1,4 +1,3 @@
-import { signShare } from '../../crypto/threshold.js';
 import { Interval } from '../clock.js';
 import type { Context } from '../context.js';
 import { crsSetOf, type Committee, type Epoch } from '../epoch/epoch.js';
@@ -14,21 +13,18 @@ export class Sealing {
   private readonly committee: Committee;
   private readonly shares: Shares;
   private readonly resending: Interval;
-  private readonly ownShare: Uint8Array | undefined;
 
   constructor(
     private readonly context: Context,
     epoch: Epoch,
-    { index, keyShare }: Seat,
+    seat: Seat,
     private readonly delivery: Delivery,
     private readonly claims: SealClaims,
   ) {
     const message = sealMessage(context.genesisHash, delivery, claims);
     this.committee = crsSetOf(epoch);
-    this.shares = new Shares(this.committee, message);
+    this.shares = new Shares(this.committee, seat, message);
     this.resending = new Interval(context.clock, 2 * epoch.config.lambdaMs);
-    this.ownShare = keyShare && signShare(keyShare, message);
-    if (this.ownShare) this.shares.add(index, this.ownShare);
     this.release();
   }
 
@@ -45,7 +41,7 @@ export class Sealing {
 
   private release(): void {
     const { epoch, number } = this.delivery;
-    const share = this.ownShare;
+    const share = this.shares.own;
     if (share)
       this.context.outbox.tell(this.committee, { type: 'sealShare', epoch, number, share });
   }
