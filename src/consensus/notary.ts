@@ -4,7 +4,7 @@ import type { Context } from './context.js';
 import { notarySetOf } from './epoch/epoch.js';
 import type { Decided } from './journal.js';
 import type { Conditions } from './lattice/compose.js';
-import type { Lattice } from './lattice/lattice.js';
+import { notarizationOf, type Lattice } from './lattice/lattice.js';
 import { Notarizer } from './lattice/notarizer.js';
 import type { Pacer } from './lattice/pacer.js';
 import type { AgreementMessage, MessageOf } from './messages.js';
@@ -61,7 +61,10 @@ export class Notary {
     if (this.height === lattice.nextHeight(chain)) return false;
     this.height = lattice.nextHeight(chain);
     const tip = lattice.tip(chain);
-    this.notarizer = tip && new Notarizer(context, lattice.epoch, seat, tip);
+    const awaitsNotarization = tip && !notarizationOf(tip);
+    this.notarizer = awaitsNotarization
+      ? new Notarizer(context, lattice.epoch, seat, tip)
+      : undefined;
 
     const slot = { epoch: lattice.epoch.number, chain, height: this.height };
     this.decided = context.journal.read(slot).decided;

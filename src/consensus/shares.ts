@@ -1,3 +1,4 @@
+import { equalBytes } from '@noble/curves/utils.js';
 import { combineShares, signShare, verifyShare, verifyThreshold } from '../crypto/threshold.js';
 import { at } from '../encoding/at.js';
 import type { Committee } from './epoch/epoch.js';
@@ -19,6 +20,8 @@ export class Shares {
   readonly own: Uint8Array | undefined;
   private readonly good = new Map<number, Uint8Array>();
   private readonly heard = new Set<number>();
+  /** As each member of a committee under four does. Its own share then needs no check. */
+  private readonly holdsWholeKey: boolean;
   private wary = false;
 
   constructor(
@@ -26,6 +29,7 @@ export class Shares {
     { index, keyShare }: Seat,
     private readonly message: Uint8Array,
   ) {
+    this.holdsWholeKey = equalBytes(at(committee.verificationKeys, index), committee.publicKey);
     this.own = keyShare && signShare(keyShare, message);
     if (this.own) this.add(index, this.own);
   }
@@ -38,9 +42,8 @@ export class Shares {
   }
 
   combine(): Uint8Array | undefined {
+    if (this.own && this.holdsWholeKey) return this.own;
     const needed = threshold(this.committee.members.length);
-    // Where one share is enough it is the signature, and our own needs no check.
-    if (needed === 1 && this.own) return this.own;
     if (this.good.size < needed) return undefined;
     const signature = combineShares(new Map([...this.good].slice(0, needed)));
     if (signature && verifyThreshold(this.committee.publicKey, this.message, signature)) {

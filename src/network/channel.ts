@@ -1,6 +1,6 @@
 import type { Stream, StreamMessageEvent } from '@libp2p/interface';
 import { LengthPrefixedDecoder } from '@libp2p/utils';
-import { MAX_DIRECT_BYTES } from './transport.js';
+import { MAX_DIRECT_BYTES, MAX_UNJUDGED_BYTES, PAYLOAD_OVERHEAD_BYTES } from './transport.js';
 
 const PREFIX_BYTES = 4;
 
@@ -8,10 +8,6 @@ const PREFIX_BYTES = 4;
 export const STREAM_WINDOW_BYTES = 4 * 1024 * 1024;
 /** Unsent bytes for one peer: the largest payload, and room for votes behind it. */
 export const MAX_UNSENT_BYTES = MAX_DIRECT_BYTES + 8 * 1024 * 1024;
-/** While this much from one peer awaits its verdict, we read no more from that peer. */
-export const MAX_UNJUDGED_BYTES = 8 * 1024 * 1024;
-/** What a payload in progress counts for beside its bytes, so that tiny ones are bounded too. */
-export const PAYLOAD_OVERHEAD_BYTES = 1024;
 
 export interface ChannelListener {
   /** Never rejects. */

@@ -2,10 +2,15 @@ import { TopicValidatorResult, type GossipSub } from '@libp2p/gossipsub';
 import type { PeerId } from '@libp2p/interface';
 import type { Verdict } from '../consensus/verdict.js';
 import type { Address, Hash } from '../encoding/hex.js';
-import { MAX_UNJUDGED_BYTES, PAYLOAD_OVERHEAD_BYTES } from './channel.js';
 import { addressOfPeer } from './peer-address.js';
 import { protocolName } from './protocols.js';
-import { MAX_GOSSIP_BYTES, TOPICS, type Topic } from './transport.js';
+import {
+  MAX_GOSSIP_BYTES,
+  MAX_UNJUDGED_BYTES,
+  PAYLOAD_OVERHEAD_BYTES,
+  TOPICS,
+  type Topic,
+} from './transport.js';
 
 const RESULTS: Record<Verdict, TopicValidatorResult> = {
   accept: TopicValidatorResult.Accept,

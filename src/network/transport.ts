@@ -9,6 +9,10 @@ export type Topic = (typeof TOPICS)[number];
 /** The largest payload of `send`, and of `publish`. */
 export const MAX_DIRECT_BYTES = 32 * 1024 * 1024;
 export const MAX_GOSSIP_BYTES = 2 * 1024 * 1024;
+/** While this much from one peer awaits its verdict, we read no more from that peer. */
+export const MAX_UNJUDGED_BYTES = 8 * 1024 * 1024;
+/** What a payload in progress counts for beside its bytes, so that tiny ones are bounded too. */
+export const PAYLOAD_OVERHEAD_BYTES = 1024;
 
 export interface TransportListener {
   /** Only accepted gossip is passed on, and a peer whose payloads are rejected is dropped. */

@@ -1,13 +1,13 @@
 import assert from 'node:assert/strict';
 import { randomBytes } from 'node:crypto';
 import { UserError } from '../../src/encoding/user-error.js';
-import {
-  MAX_UNJUDGED_BYTES,
-  MAX_UNSENT_BYTES,
-  STREAM_WINDOW_BYTES,
-} from '../../src/network/channel.js';
+import { MAX_UNSENT_BYTES, STREAM_WINDOW_BYTES } from '../../src/network/channel.js';
 import { BAN_PENALTY } from '../../src/network/reputation.js';
-import { MAX_DIRECT_BYTES, MAX_GOSSIP_BYTES } from '../../src/network/transport.js';
+import {
+  MAX_DIRECT_BYTES,
+  MAX_GOSSIP_BYTES,
+  MAX_UNJUDGED_BYTES,
+} from '../../src/network/transport.js';
 import { until } from '../support/wait.js';
 import { closePeers, connected, knows, portOf, startPair, startPeer } from './transports.js';
 

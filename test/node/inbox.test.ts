@@ -1,10 +1,12 @@
 import assert from 'node:assert/strict';
 import { Inbox, SLICE_MS } from '../../src/node/replica/inbox.js';
+import { MAX_LINE_BYTES } from '../../src/node/replica/line.js';
 import { Throttle } from '../../src/node/replica/throttle.js';
 import { Scheduler } from '../sim/scheduler.js';
 import { payloadOf } from '../support/payloads.js';
 
 const MESSAGE_MS = 10;
+const GOSSIP = payloadOf([{ type: 'transactions', serial: 0, bodies: [] }]);
 
 /** Each message takes 10 ms of the virtual clock. */
 function setUp() {
@@ -57,21 +59,37 @@ describe('the inbox', () => {
     const { scheduler, handled, flood } = setUp();
     for (let index = 0; index < 5; index++) flood(`member ${index}`);
     const perTurn = (5 * SLICE_MS) / MESSAGE_MS;
-assert.equal(handled.length, perTurn);
+    assert.equal(handled.length, perTurn);
     await scheduler.run(60_000, () => handled.length > perTurn);
-assert.equal(handled.length, 2 * perTurn);
+    assert.equal(handled.length, 2 * perTurn);
   });
 
   it('serves a staker at once while strangers flood, and gives a stranger’s gossip its turn', async () => {
     const { scheduler, inbox, handled, flood } = setUp();
     for (let index = 0; index < 20; index++) flood(`stranger ${index}`);
     await scheduler.run(1000);
-    const gossip = payloadOf([{ type: 'transactions', serial: 0, bodies: [] }]);
-    assert.equal(inbox.receive('staker', gossip, 'transactions'), 'accept');
-    const [verdict, before] = [inbox.receive('stranger', gossip, 'transactions'), handled.length];
+    assert.equal(inbox.receive('staker', GOSSIP, 'transactions'), 'accept');
+    const [verdict, before] = [inbox.receive('stranger', GOSSIP, 'transactions'), handled.length];
     await scheduler.run(60_000, () => handled.some(({ peer }) => peer === 'stranger'));
     assert.equal(await verdict, 'accept');
     assert(handled.length - before <= (21 * SLICE_MS) / MESSAGE_MS);
+  });
+
+  it('reads a peer’s direct payload before the gossip that it relayed earlier', async () => {
+    const { scheduler, inbox, handled } = setUp();
+    for (let count = 0; count < 100; count++) inbox.receive('member', GOSSIP, 'transactions');
+    const before = handled.length;
+    inbox.receive('member', payloadOf([{ type: 'wantDeliveries', from: 7 }]));
+    await scheduler.run(60_000, () => handled.length > before);
+    assert.equal(handled[before].from, 7);
+  });
+
+  it('bounds a peer’s line, and lets it go when the peer leaves', async () => {
+    const { inbox, flood } = setUp();
+    const verdicts = [flood('stranger'), inbox.receive('stranger', new Uint8Array(MAX_LINE_BYTES))];
+    assert.equal(inbox.receive('stranger', GOSSIP, 'transactions'), 'ignore');
+    inbox.keepOnly(['member']);
+    assert.deepEqual(await Promise.all(verdicts), ['ignore', 'ignore']);
   });
 
   it('does not blame a peer for a minute in which the process was paused', () => {

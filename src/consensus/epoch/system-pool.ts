@@ -16,6 +16,7 @@ interface Entry {
   readonly raw: Uint8Array;
   readonly slot: Slot;
   ordered: boolean;
+  hasWaited: boolean;
 }
 
 /**
@@ -42,7 +43,7 @@ export class SystemPool implements Mempool {
     if (this.get(hash) !== undefined) return 'ignore';
     const slot = readMessage(this.genesisHash, raw);
     if (slot === undefined) return 'reject';
-    const entry = { hash, raw, slot, ordered: false };
+    const entry = { hash, raw, slot, ordered: false, hasWaited: false };
     if (this.admit(entry)) return 'accept';
     if (this.mayOpen(slot)) this.early.set(hash, entry);
     return 'ignore';
@@ -69,10 +70,15 @@ export class SystemPool implements Mempool {
     return this.find(hash)?.raw ?? this.retired.get(hash);
   }
 
-  /** All that no block has yet, whoever supplied it. */
-  waitingEvidence(): Uint8Array[] {
+  /**
+   * What to send again, to be asked on a timer: messages that no block has, and had not at the call
+   * before. Whoever holds one repeats it, so cutting off its author does not silence it.
+   */
+  overdue(room: Room): Uint8Array[] {
     const waiting = [...this.pending.values()].filter(({ ordered }) => !ordered);
-    return waiting.filter(({ slot }) => slot.type === 'evidence').map(({ raw }) => raw);
+    const due = waiting.filter(({ hasWaited }) => hasWaited);
+    for (const entry of waiting) entry.hasWaited = true;
+    return within(room, due).map(({ raw }) => raw);
   }
 
   hasWork(chain: number, chains: number): boolean {
@@ -80,14 +86,7 @@ export class SystemPool implements Mempool {
   }
 
   select(chain: number, chains: number, room: Room): Hash[] {
-    const selected: Hash[] = [];
-    let bytes = 0;
-    for (const { hash, raw } of this.waitingOn(chain, chains) ?? []) {
-      if (selected.length >= room.count || bytes + raw.length > room.bytes) break;
-      selected.push(hash);
-      bytes += raw.length;
-    }
-    return selected;
+    return within(room, this.waitingOn(chain, chains) ?? []).map(({ hash }) => hash);
   }
 
   markOrdered(hashes: readonly Hash[]): void {
@@ -141,4 +140,15 @@ export class SystemPool implements Mempool {
     }
     return this.routed.byChain.get(chain);
   }
+}
+
+function within(room: Room, entries: Iterable<Entry>): Entry[] {
+  const taken: Entry[] = [];
+  let bytes = 0;
+  for (const entry of entries) {
+    bytes += entry.raw.length;
+    if (taken.length >= room.count || bytes > room.bytes) break;
+    taken.push(entry);
+  }
+  return taken;
 }

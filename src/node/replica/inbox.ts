@@ -4,6 +4,7 @@ import { DecodeError } from '../../encoding/codec.js';
 import type { Address } from '../../encoding/hex.js';
 import type { Topic } from '../../network/transport.js';
 import { Alarm } from './alarm.js';
+import { Line, type Reading } from './line.js';
 import type { Timers } from './ports.js';
 import type { Throttle } from './throttle.js';
 
@@ -16,21 +17,13 @@ const GOSSIPED: Record<Topic, readonly Message['type'][]> = {
 /** After this long, a peer's next message waits for the event loop to have had a turn. */
 export const SLICE_MS = 20;
 
-/** The reading of one payload, which can pause before each of its messages. */
-type Reading = Generator<undefined, Verdict>;
-
-interface Waiting {
-  readonly reading: Reading;
-  readonly resolve: (verdict: Verdict) => void;
-}
-
 /**
  * The one way into a node. It decodes payloads, and makes a peer that has had its share of the
- * thread wait. The transport stops reading from a peer whose payloads wait, so the lines are bounded.
+ * thread wait.
  */
 export class Inbox {
   /** In the order of their turns. */
-  private readonly lines = new Map<Address, Waiting[]>();
+  private readonly lines = new Map<Address, Line>();
   /** What each peer has used of its slice. */
   private readonly usedMs = new Map<Address, number>();
   private readonly alarm: Alarm;
@@ -49,14 +42,23 @@ export class Inbox {
     topic: Topic | undefined,
   ): Verdict | Promise<Verdict> {
     const reading = this.read(from, payload, topic);
-    const line = this.lines.get(from) ?? [];
-    const verdict = line.length === 0 ? this.advance(from, reading) : undefined;
+    const waiting = this.lines.get(from);
+    const verdict = waiting ? undefined : this.advance(from, reading);
     if (verdict) return verdict;
-    return new Promise((resolve) => {
-      line.push({ reading, resolve });
-      this.lines.set(from, line);
-      this.wakeFor(from);
-    });
+    const line = waiting ?? new Line();
+    this.lines.set(from, line);
+    this.wakeFor(from);
+    return line.join(reading, payload.length, topic !== undefined);
+  }
+
+  /** What a departed peer left waiting is let go, or it could come back for more room. */
+  keepOnly(peers: readonly Address[]): void {
+    const connected = new Set(peers);
+    for (const [from, line] of this.lines) {
+      if (connected.has(from)) continue;
+      line.serve(() => 'ignore');
+      this.lines.delete(from);
+    }
   }
 
   /** Whoever is served goes to the back, so peers that share an account cannot starve each other. */
@@ -64,15 +66,9 @@ export class Inbox {
     this.usedMs.clear();
     for (const [from, line] of [...this.lines]) {
       if (this.throttle.delayMs(from, this.nowMs) > 0) continue;
-      for (
-        let first, verdict;
-        (first = line[0]) && (verdict = this.advance(from, first.reading));
-      ) {
-        line.shift();
-        first.resolve(verdict);
-      }
+      const isEmpty = line.serve((reading) => this.advance(from, reading));
       this.lines.delete(from);
-      if (line.length > 0) this.lines.set(from, line);
+      if (!isEmpty) this.lines.set(from, line);
     }
     for (const from of this.lines.keys()) this.wakeFor(from);
   }

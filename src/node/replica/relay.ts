@@ -57,8 +57,8 @@ export class Relay {
 
   /** Sends again what should have been in a block by now. */
   repeat(): void {
-    const evidence = this.system.waitingEvidence().slice(0, BATCH.count);
-    this.queue.push(...this.owed, ...evidence, ...this.users.waiting(BATCH));
+    const system = new Set([...this.owed, ...this.system.overdue(BATCH)]);
+    this.queue.push(...system, ...this.users.waiting(BATCH));
   }
 
   drain(): MessageOf<'transactions'>[] {

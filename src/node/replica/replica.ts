@@ -54,6 +54,7 @@ export class Replica {
 
   private readonly systemPool: SystemPool;
   private readonly relay: Relay;
+  private readonly inbox: Inbox;
   private readonly postbox: Postbox;
   private readonly throttle = new Throttle((peer) => this.standingOf(peer));
   private readonly alarm: Alarm;
@@ -70,21 +71,21 @@ export class Replica {
     this.relay = new Relay(pool, this.systemPool, new Participant(genesisHash, keys));
     this.postbox = new Postbox(keys.identity.address, voteLog, transport, (e) => this.fail(e));
     this.alarm = new Alarm(timers, () => this.guarded(() => this.turn()));
+    this.inbox = new Inbox(timers, this.throttle, (from, message) => {
+      this.alarm.ringSoon();
+      return this.guarded(() => this.onMessage(from, message)) ?? 'ignore';
+    });
     this.sync = new Sync(this.engine, chain, timers, (peer, message) => this.send(peer, message));
   }
 
   start(): void {
-    const { transport, timers, keys, stored } = this.options;
-    const inbox = new Inbox(timers, this.throttle, (from, message) => {
-      this.alarm.ringSoon();
-      return this.guarded(() => this.onMessage(from, message)) ?? 'ignore';
-    });
+    const { transport, keys, stored } = this.options;
     transport.listen({
       onConnect: (peer) => this.guarded(() => this.send(peer, this.engine.status())),
       onPayload: (from, payload, topic) => {
         const isAsked = this.sync.sources.get(from)?.owes !== undefined;
         if (payload.length > MAX_UNASKED_BYTES && !isAsked) return 'ignore';
-        return inbox.receive(from, payload, topic);
+        return this.inbox.receive(from, payload, topic);
       },
     });
     meetNeighbours(transport, keys.identity.address, stored.ledger);
@@ -95,6 +96,7 @@ export class Replica {
   close(): void {
     this.stopped = true;
     this.alarm.cancel();
+    this.inbox.keepOnly([]);
     this.postbox.close();
   }
 
@@ -171,6 +173,7 @@ export class Replica {
     const message = this.engine.status();
     this.postbox.post(peers.map((peer) => ({ route: { type: 'peer', peer }, message })));
     this.sync.sources.keepOnly(peers);
+    this.inbox.keepOnly(peers);
     if (++this.beats % REPEAT_BEATS === 0) this.relay.repeat();
     this.nextBeatMs = nowMs + HEARTBEAT_MS;
   }

@@ -35,7 +35,7 @@ describe('system pool', () => {
     assert(chains > 1);
     assert.deepEqual(routes.sort(), [...Array(chains).keys()]);
     pool.markOrdered(hashesOf([taken[0]]));
-    assert.deepEqual(pool.waitingEvidence(), taken.slice(1));
+    assert.deepEqual([pool.overdue(ROOM), pool.overdue(ROOM)], [[], taken.slice(1)]);
   });
 
   it('carries two epochs, each message on its own chain, and is idle between them', async () => {
