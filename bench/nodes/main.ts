@@ -15,6 +15,7 @@ const command = new Command('npm run bench --')
   .option('--load-seconds <s>', 'memory: how long to load', count, 120)
   .option('--blocks <n>', 'sync: light blocks that stand for an idle day', count, 2000)
   .option('--accounts <n>', 'state: the larger size, ten times the smaller', count, 1_000_000)
+  .option('--chain-cache-mb <mb>', 'state: the setting to run with, if not the default', count)
   .parse();
 
 const lines = [];

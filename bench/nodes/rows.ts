@@ -73,8 +73,8 @@ async function latency({ samples }) {
   ];
 }
 
-function state({ transactions, runs, accounts }) {
-  return withDevnet({ validators: 1 }, async ({ rpcUrl }) => {
+function state({ transactions, runs, accounts, chainCacheMb }) {
+  return withDevnet({ validators: 1, settings: { chainCacheMb } }, async ({ rpcUrl }) => {
     const workload = await Workload.on(rpcUrl);
     const measure = (size) =>
       medianRate(`${whole(size)} accounts`, runs, () => workload.transfers(transactions));

@@ -18,6 +18,7 @@ const SHARED_SETTINGS = [
   'allowedHosts',
   'corsOrigins',
   'archive',
+  'chainCacheMb',
   'logLevel',
   'logFormat',
 ] as const;

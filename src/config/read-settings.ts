@@ -3,6 +3,7 @@ import { resolve } from 'node:path';
 import { z } from 'zod';
 import { UserError } from '../encoding/user-error.js';
 import { integer } from '../genesis/fields.js';
+import { DEFAULT_CHAIN_CACHE_MB, MAX_CHAIN_CACHE_MB } from '../storage/tuning.js';
 import * as field from './fields.js';
 import { check, readJsonFile } from './json-file.js';
 import type { NodePaths } from './paths.js';
@@ -33,6 +34,7 @@ const SCHEMAS: { [Name in keyof Settings]: z.ZodType<Settings[Name]> } = {
   peers: field.list(field.peerAddress),
   maxPeers: integer(1, 1000),
   archive: field.boolean,
+  chainCacheMb: integer(DEFAULT_CHAIN_CACHE_MB, MAX_CHAIN_CACHE_MB),
   allowUnprotected: field.boolean,
   faucet: field.boolean,
   logLevel: field.oneOf(LOG_LEVELS),

@@ -1,3 +1,5 @@
+import { DEFAULT_CHAIN_CACHE_MB } from '../storage/tuning.js';
+
 export const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'] as const;
 export const LOG_FORMATS = ['text', 'json'] as const;
 
@@ -19,6 +21,8 @@ export interface Settings {
   readonly maxPeers: number;
   /** Keep the state of every block. */
   readonly archive: boolean;
+  /** How much of the chain's database may be mapped into memory. */
+  readonly chainCacheMb: number;
   /** Accept transactions signed without a chain id (before EIP-155). */
   readonly allowUnprotected: boolean;
   /** Serve the explorer's faucet, which pays from a devnet account. */
@@ -52,6 +56,7 @@ export const DEFAULT_SETTINGS: Settings = {
   peers: [],
   maxPeers: 50,
   archive: false,
+  chainCacheMb: DEFAULT_CHAIN_CACHE_MB,
   allowUnprotected: false,
   faucet: false,
   logLevel: 'info',
@@ -71,6 +76,7 @@ export const SETTING_FLAGS: Record<keyof Settings, readonly [flag: string, help:
   peers: ['--peer <multiaddr>', 'a node to join the network through'],
   maxPeers: ['--max-peers <count>', 'most peers beside committee members and --peer'],
   archive: ['--archive', 'keep the state of every block'],
+  chainCacheMb: ['--chain-cache-mb <mb>', 'memory for reading the chain; a large state needs more'],
   allowUnprotected: ['--allow-unprotected', 'accept transactions signed without a chain id'],
   faucet: ['--faucet', "serve the explorer's faucet (devnets only)"],
   logLevel: ['--log-level <level>', LOG_LEVELS.join(', ')],

@@ -13,6 +13,7 @@ export interface ChainOptions {
   readonly archive?: boolean;
   /** Otherwise, how long a past state is kept. */
   readonly historyMs?: number;
+  readonly chainCacheMb?: number;
 }
 
 export interface Chain {
@@ -42,7 +43,7 @@ export async function openChain(
   spec: ChainSpec,
   options: ChainOptions = {},
 ): Promise<Chain> {
-  const store = await prepareDatabase(dir, spec);
+  const store = await prepareDatabase(dir, spec, options.chainCacheMb);
   const worker = new Worker(WORKER_URL, {
     workerData: { dir, historyMs: historyMsOf(options) } satisfies WorkerSettings,
     execArgv: [],

@@ -12,8 +12,12 @@ import { genesisHashOf, genesisHeader } from './genesis-block.js';
 import { LedgerDigest } from './ledger-digest.js';
 
 /** Opens the chain in a folder, and starts it with the genesis block if the folder is new. */
-export async function prepareDatabase(dir: string, spec: ChainSpec): Promise<ChainStore> {
-  const db = await openChainDatabase(dir);
+export async function prepareDatabase(
+  dir: string,
+  spec: ChainSpec,
+  cacheMb?: number,
+): Promise<ChainStore> {
+  const db = await openChainDatabase(dir, cacheMb);
   try {
     if (!db.get(KEY.network)) {
       await writeGenesis(db, spec);

@@ -14,7 +14,7 @@ import type { Address, Hash } from '../encoding/hex.js';
 import { UserError } from '../encoding/user-error.js';
 import { EMPTY_ACCOUNT, type Account } from './account.js';
 import { BoundedCache } from './bounded-cache.js';
-import { openDatabase, type Database, type Get, type Tuning } from './database.js';
+import { openDatabase, type Database, type Get } from './database.js';
 import type { Header } from './header.js';
 import { KEY } from './keys.js';
 import type { ExecutedTransaction } from './receipt.js';
@@ -22,6 +22,7 @@ import * as records from './records.js';
 import { rlpList, rlpPayload } from './rlp.js';
 import { StateReader } from './state-reader.js';
 import { damaged } from './storage-error.js';
+import { chainTuning } from './tuning.js';
 
 /** The state of that block was pruned. */
 export class StateUnavailableError extends UserError {
@@ -37,9 +38,6 @@ export interface StoredEpoch {
 }
 
 const MIB = 1024 * 1024;
-/** LevelDB maps each open table of 2 MiB into memory, so their number bounds the resident size. */
-const TUNING: Tuning = { cacheSize: 8 * MIB, writeBufferSize: 16 * MIB, maxOpenFiles: 74 };
-
 /** Each is the size of one generation of a cache. */
 const CACHED_HEADERS = 512;
 const CACHED_ACCOUNTS = 1024;
@@ -47,8 +45,8 @@ const CACHED_BYTES = 8 * MIB;
 /** About what the objects around a cached item take. */
 const OVERHEAD_BYTES = 400;
 
-export function openChainDatabase(dir: string): Promise<Database> {
-  return openDatabase(dir, records.CHAIN_FORMAT, TUNING);
+export function openChainDatabase(dir: string, cacheMb?: number): Promise<Database> {
+  return openDatabase(dir, records.CHAIN_FORMAT, chainTuning(cacheMb));
 }
 
 /** For another thread of the process that has the chain open. */

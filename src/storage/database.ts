@@ -10,17 +10,12 @@ import { crc32 } from 'node:zlib';
 import { Level } from 'level';
 import { UserError } from '../encoding/user-error.js';
 import { damaged, storageError } from './storage-error.js';
+import type { Tuning } from './tuning.js';
 
 export interface Format {
   /** One word, such as `chain`. */
   readonly name: string;
   readonly version: number;
-}
-
-export interface Tuning {
-  readonly cacheSize?: number;
-  readonly writeBufferSize?: number;
-  readonly maxOpenFiles?: number;
 }
 
 export interface Range {
