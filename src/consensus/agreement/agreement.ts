@@ -117,7 +117,11 @@ export class Agreement {
     if (this.memory.precommit?.round === this.round) return false;
     const value = this.choose();
     if (value === undefined) return false;
-    this.stepBeganMs = undefined;
+    const { steadyMs } = this.host.clock;
+    // Others may wait out the first timer for a proposer. A SKIP before they vote spoils the round.
+    const isEarly = this.round === 1 && !this.mixedCommits;
+    const timerEndMs = isEarly ? (this.stepBeganMs ?? steadyMs) + this.timeoutMs : steadyMs;
+    this.stepBeganMs = Math.max(steadyMs, timerEndMs);
     this.cast('precommit', value);
     return true;
   }
@@ -205,11 +209,14 @@ export class Agreement {
     this.host.remember(Object.assign(this.memory, change));
   }
 
-  /** Whether this step has lasted so many timeouts. A timeout is 2λ in the first round. */
+  /** Whether this step has lasted so many timeouts. */
   private waited(timeouts: number): boolean {
-    const { clock, lambdaMs } = this.host;
-    const timeoutMs = 2 * lambdaMs * Math.min(this.round, MAX_TIMEOUT_FACTOR);
+    const { clock } = this.host;
     this.stepBeganMs ??= clock.steadyMs;
-    return clock.reached(this.stepBeganMs + timeouts * timeoutMs);
+    return clock.reached(this.stepBeganMs + timeouts * this.timeoutMs);
+  }
+
+  private get timeoutMs(): number {
+    return 2 * this.host.lambdaMs * Math.min(this.round, MAX_TIMEOUT_FACTOR);
   }
 }

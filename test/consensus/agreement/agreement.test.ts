@@ -51,8 +51,17 @@ describe('agreement rounds', () => {
     }
   });
 
+  it('after an early pre-commit, still gives those who wait out the timer time to vote', () => {
+    const seat = new Seat().leads('X');
+    assert.equal(seat.wait(2 * TIMEOUT_MS - 1).last, 'precommit 1 X');
+    assert.equal(seat.wait(1).last, 'commit 1 SKIP');
+  });
+
   it('commits once in a round', () => {
-    const seat = new Seat().leads('X').wait(TIMEOUT_MS).hears('precommit', 1, 'X', 1, 2);
+    const seat = new Seat()
+      .leads('X')
+      .wait(2 * TIMEOUT_MS)
+      .hears('precommit', 1, 'X', 1, 2);
     assert.deepEqual(seat.said, ['precommit 1 X', 'commit 1 SKIP']);
   });
 
