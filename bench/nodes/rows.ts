@@ -2,6 +2,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { nodePaths } from '../../src/config/paths.js';
+import { openChainDatabase } from '../../src/storage/chain-store.js';
 import { BIN_PATH } from '../../test/support/cli.js';
 import { blockNumber, freePorts, scratchFolder } from '../../test/support/devnet.js';
 import { initFollower } from '../../test/support/follower.js';
@@ -148,7 +150,7 @@ async function idle({ idleSeconds }) {
   const [datadir, port] = [scratchFolder(), await freePorts(4)];
   const args = [BIN_PATH, 'devnet', '--datadir', datadir, '--port', String(port)];
   const startMs = performance.now();
-  return withProcess(process.execPath, args, async (supervisor) => {
+  const lines = await withProcess(process.execPath, args, async (supervisor) => {
     await until('the first block', () => blockNumber(`http://127.0.0.1:${port}`));
     const firstSeconds = (performance.now() - startMs) / 1000;
     await sleep(5000);
@@ -163,6 +165,21 @@ async function idle({ idleSeconds }) {
       ['From the command to the first block', `${firstSeconds.toFixed(1)} s`, '', '', '≤ 6 s'],
     ];
   });
+  const megabytes = ((await lastingBytesPerBlock(join(datadir, 'node-0'))) * IDLE_DAY_BLOCKS) / 1e6;
+  return [
+    ...lines,
+    ['Stored for an idle day, before compression', `${whole(megabytes)} MB`, '', '', ''],
+  ];
+}
+
+/** Of the records that pruning never takes: bodies, deliveries, epochs, headers and their index. */
+async function lastingBytesPerBlock(datadir: string) {
+  const db = await openChainDatabase(nodePaths(datadir).chain);
+  const entries = await db.entries().finally(() => db.close());
+  const named = (letters) =>
+    entries.filter(([key]) => letters.includes(String.fromCharCode(key[0])));
+  const bytes = named('bdehn').reduce((sum, [key, value]) => sum + key.length + value.length, 0);
+  return bytes / named('d').length;
 }
 
 export const ROWS = { transfers, erc20, latency, idle, memory, sync, state };
