@@ -16,7 +16,9 @@ interface Entry {
   readonly raw: Uint8Array;
   readonly slot: Slot;
   ordered: boolean;
-  hasWaited: boolean;
+  /** In calls of `overdue`. */
+  age: number;
+  dueAtAge: number;
 }
 
 /**
@@ -43,7 +45,7 @@ export class SystemPool implements Mempool {
     if (this.get(hash) !== undefined) return 'ignore';
     const slot = readMessage(this.genesisHash, raw);
     if (slot === undefined) return 'reject';
-    const entry = { hash, raw, slot, ordered: false, hasWaited: false };
+    const entry = { hash, raw, slot, ordered: false, age: 0, dueAtAge: 1 };
     if (this.admit(entry)) return 'accept';
     if (this.mayOpen(slot)) this.early.set(hash, entry);
     return 'ignore';
@@ -71,14 +73,19 @@ export class SystemPool implements Mempool {
   }
 
   /**
-   * What to send again, to be asked on a timer: messages that no block has, and had not at the call
-   * before. Whoever holds one repeats it, so cutting off its author does not silence it.
+   * What to send again, to be asked on a timer: messages that no block has. Whoever holds one
+   * repeats it, so cutting off its author does not silence it. The pauses double, since a faulty
+   * author can see to it that no block ever will.
    */
   overdue(room: Room): Uint8Array[] {
     const waiting = [...this.pending.values()].filter(({ ordered }) => !ordered);
-    const due = waiting.filter(({ hasWaited }) => hasWaited);
-    for (const entry of waiting) entry.hasWaited = true;
-    return within(room, due).map(({ raw }) => raw);
+    const due = within(
+      room,
+      waiting.filter(({ age, dueAtAge }) => age >= dueAtAge),
+    );
+    for (const entry of due) entry.dueAtAge = 2 * entry.age;
+    for (const entry of waiting) entry.age++;
+    return due.map(({ raw }) => raw);
   }
 
   hasWork(chain: number, chains: number): boolean {

@@ -1,7 +1,7 @@
 import type { Verdict } from '../../consensus/verdict.js';
 import { MAX_UNJUDGED_BYTES, PAYLOAD_OVERHEAD_BYTES } from '../../network/transport.js';
 
-/** The transport holds each connection to less. This bound is for a peer that keeps reconnecting. */
+/** The transport pauses a connection well before this, but a peer can keep reconnecting. */
 export const MAX_LINE_BYTES = 4 * MAX_UNJUDGED_BYTES;
 
 /** The reading of one payload, which can pause before each of its messages. */

@@ -15,6 +15,8 @@ const BATCH = { count: 256, bytes: 512 * 1024 };
 /** Brings transactions and system messages from this node's pools to its peers', and back. */
 export class Relay {
   private queue: Uint8Array[] = [];
+  /** Sent apart: peers mostly have these, and do not pass on a batch that is mostly old. */
+  private echoes: Uint8Array[] = [];
   private owed: readonly Uint8Array[] = [];
   private serial = 0;
 
@@ -57,13 +59,16 @@ export class Relay {
 
   /** Sends again what should have been in a block by now. */
   repeat(): void {
-    const system = new Set([...this.owed, ...this.system.overdue(BATCH)]);
-    this.queue.push(...system, ...this.users.waiting(BATCH));
+    this.echoes = this.system.overdue(BATCH).filter((raw) => !this.owed.includes(raw));
+    this.queue.push(...this.owed, ...this.users.waiting(BATCH));
   }
 
   drain(): MessageOf<'transactions'>[] {
-    const batches = [...bundles(this.queue, BATCH.count, BATCH.bytes)];
+    const batches = [this.queue, this.echoes].flatMap((raws) => [
+      ...bundles(raws, BATCH.count, BATCH.bytes),
+    ]);
     this.queue = [];
+    this.echoes = [];
     return batches.map((bodies) => ({ type: 'transactions', serial: this.serial++, bodies }));
   }
 }

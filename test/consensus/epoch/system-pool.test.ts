@@ -101,6 +101,20 @@ describe('system pool', () => {
     assert.equal(hashesOf(flood).filter((hash) => pool.get(hash)).length, MAX_EARLY_MESSAGES + 1);
   });
 
+  it('repeats a message that no block takes ever more seldom, and lets others have the room', () => {
+    const [first, second] = network.owed();
+    for (const raw of [first, second]) pool.add(raw);
+    const sent = Array.from({ length: 20 }, () => pool.overdue({ ...ROOM, count: 1 })[0]);
+    const callsWith = (raw) => sent.flatMap((each, call) => (each === raw ? call : []));
+    assert.deepEqual(
+      [callsWith(first), callsWith(second)],
+      [
+        [1, 2, 4, 8, 16],
+        [3, 6, 12],
+      ],
+    );
+  });
+
   it('stays within the room it is given', () => {
     const owed = network.owed();
     for (const raw of owed) pool.add(raw);
