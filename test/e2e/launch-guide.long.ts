@@ -56,7 +56,10 @@ describe('the launch guide', function () {
     };
     const roomy = { ...definition, terms: { ...definition.terms, maxNodes: 1000 } };
     writeFileSync(path, JSON.stringify(roomy));
-    assert.match(await first.run(deal).succeeds(), /^Warning: with 200 of 1000 nodes .* 1\.9%/m);
+    assert.match(
+      await first.run(deal).succeeds(),
+      /^Warning: with 200 of 1000 nodes .* up to 2% /m,
+    );
     writeFileSync(path, JSON.stringify(definition));
     share(first, 'network.json');
 
