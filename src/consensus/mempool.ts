@@ -20,6 +20,21 @@ export interface Room {
   readonly bytes: number;
 }
 
+/** The first transactions, up to the one that does not fit: small ones never starve a large one. */
+export function fill<T extends { readonly raw: Uint8Array }>(
+  transactions: Iterable<T>,
+  room: Room,
+): T[] {
+  const chosen: T[] = [];
+  let bytes = 0;
+  for (const transaction of transactions) {
+    bytes += transaction.raw.length;
+    if (chosen.length >= room.count || bytes > room.bytes) break;
+    chosen.push(transaction);
+  }
+  return chosen;
+}
+
 /** What consensus asks of a pool. To consensus, a transaction is bytes named by their keccak256. */
 export interface Mempool {
   get(hash: Hash): Uint8Array | undefined;

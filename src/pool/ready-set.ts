@@ -1,4 +1,4 @@
-import { chainOf, type Room } from '../consensus/mempool.js';
+import { chainOf } from '../consensus/mempool.js';
 import { at } from '../encoding/at.js';
 import type { CheckedTransaction } from '../transaction/transaction.js';
 
@@ -37,16 +37,4 @@ export class ReadySet {
     this.chainByTransaction.set(transaction, chain);
     at(this.byChain, chain).add(transaction);
   }
-}
-
-/** The first transactions, up to the one that does not fit: small ones never starve a large one. */
-export function fill(transactions: Iterable<CheckedTransaction>, room: Room): CheckedTransaction[] {
-  const chosen: CheckedTransaction[] = [];
-  let bytes = 0;
-  for (const transaction of transactions) {
-    bytes += transaction.raw.length;
-    if (chosen.length >= room.count || bytes > room.bytes) break;
-    chosen.push(transaction);
-  }
-  return chosen;
 }

@@ -3,7 +3,7 @@
  * does not remove one: the carry-over queue may let it go, and it is then proposed again.
  */
 import { EventEmitter } from 'node:events';
-import type { Mempool, Room } from '../consensus/mempool.js';
+import { fill, type Mempool, type Room } from '../consensus/mempool.js';
 import type { Verdict } from '../consensus/verdict.js';
 import { keccakHex } from '../crypto/hash.js';
 import type { Address, Hash } from '../encoding/hex.js';
@@ -12,7 +12,6 @@ import { decodeTransaction } from '../transaction/decode.js';
 import { TransactionError, type CheckedTransaction } from '../transaction/transaction.js';
 import { Holdings, type PoolChain, type PoolOutcome } from './holdings.js';
 import { DROP_REASONS, POOL_LIMITS, type PoolLimits } from './limits.js';
-import { fill } from './ready-set.js';
 import type { SenderQueue } from './sender-queue.js';
 
 export type { PoolChain, PoolOutcome };

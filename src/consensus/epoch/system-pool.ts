@@ -1,7 +1,7 @@
 import { keccakHex } from '../../crypto/hash.js';
 import type { Hash } from '../../encoding/hex.js';
 import { RecentMap } from '../../encoding/recent-map.js';
-import { chainOf, type Mempool, type Room } from '../mempool.js';
+import { chainOf, fill, type Mempool, type Room } from '../mempool.js';
 import type { Verdict } from '../verdict.js';
 import type { Ledger } from './ledger-state.js';
 import { readMessage } from './messages.js';
@@ -79,9 +79,9 @@ export class SystemPool implements Mempool {
    */
   overdue(room: Room): Uint8Array[] {
     const waiting = [...this.pending.values()].filter(({ ordered }) => !ordered);
-    const due = within(
-      room,
+    const due = fill(
       waiting.filter(({ age, dueAtAge }) => age >= dueAtAge),
+      room,
     );
     for (const entry of due) entry.dueAtAge = 2 * entry.age;
     for (const entry of waiting) entry.age++;
@@ -93,7 +93,7 @@ export class SystemPool implements Mempool {
   }
 
   select(chain: number, chains: number, room: Room): Hash[] {
-    return within(room, this.waitingOn(chain, chains) ?? []).map(({ hash }) => hash);
+    return fill(this.waitingOn(chain, chains) ?? [], room).map(({ hash }) => hash);
   }
 
   markOrdered(hashes: readonly Hash[]): void {
@@ -147,15 +147,4 @@ export class SystemPool implements Mempool {
     }
     return this.routed.byChain.get(chain);
   }
-}
-
-function within(room: Room, entries: Iterable<Entry>): Entry[] {
-  const taken: Entry[] = [];
-  let bytes = 0;
-  for (const entry of entries) {
-    bytes += entry.raw.length;
-    if (taken.length >= room.count || bytes > room.bytes) break;
-    taken.push(entry);
-  }
-  return taken;
 }
