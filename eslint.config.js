@@ -4,6 +4,7 @@ import ts from 'typescript-eslint';
 
 /** The folders of src/, lowest first. A folder imports only from those before it. */
 const LAYERS = [
+  'util',
   'encoding',
   'crypto',
   'consensus',
@@ -23,19 +24,31 @@ const LAYERS = [
   'cli',
 ];
 
+/** The folders of src/consensus/, likewise. Between `host` and `engine` they follow the paper. */
+const STAGES = [
+  'model',
+  'host',
+  'dkg',
+  'lattice',
+  'agreement',
+  'ordering',
+  'seal',
+  'epoch',
+  'engine',
+];
+
 const NO_IO = { regex: '^node:(?!assert)', message: 'Consensus code does no I/O.' };
 
-function importsOf(layer, index) {
-  const above = LAYERS.slice(index + 1);
-  const upward = {
-    regex: `^(\\.\\./)+(${above.join('|')})/`,
-    message: `${layer}/ may import only from the layers below it.`,
-  };
-  const patterns = layer === 'consensus' ? [upward, NO_IO] : [upward];
+/** Matches an import from any folder that comes after this one. */
+function upwardFrom(folder, order) {
   return {
-    files: [`src/${layer}/**`],
-    rules: { 'no-restricted-imports': ['error', { patterns }] },
+    regex: `^(\\.\\./)+(${order.slice(order.indexOf(folder) + 1).join('|')})/`,
+    message: `${folder}/ may import only from the layers below it.`,
   };
+}
+
+function forbid(path, ...patterns) {
+  return { files: [`${path}/**`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
 }
 
 export default defineConfig(
@@ -57,7 +70,15 @@ export default defineConfig(
       ],
     },
   },
-  LAYERS.slice(0, -1).map(importsOf),
+  LAYERS.slice(0, -1).map((layer) => forbid(`src/${layer}`, upwardFrom(layer, LAYERS))),
+  STAGES.map((stage) =>
+    forbid(
+      `src/consensus/${stage}`,
+      upwardFrom(stage, STAGES),
+      upwardFrom('consensus', LAYERS),
+      NO_IO,
+    ),
+  ),
   {
     files: ['src/consensus/**'],
     rules: {

@@ -5,9 +5,9 @@ import { createDealing, dkgOf, reviewDealings } from '../src/consensus/dkg/deali
 import {
   addDealing,
   addReview,
-  finishSession,
-  startSession,
-} from '../src/consensus/dkg/session.js';
+  finishKeyGeneration,
+  startKeyGeneration,
+} from '../src/consensus/dkg/key-generation.js';
 import { recoverShare } from '../src/consensus/dkg/transcript.js';
 import { signMessage } from '../src/consensus/epoch/messages.js';
 import { ZERO_HASH } from '../src/encoding/hex.js';
@@ -29,8 +29,11 @@ function measure(size: number) {
   // Every member's review costs the same, so one is enough.
   const [complaints, reviewMs] = timed(() => reviewDealings(dkg, dealings, 0, nodes[0]));
   const [committee, followMs] = timed(() => {
-    const dealt = dealings.reduce((s, dealing, i) => addDealing(s, i, dealing), startSession(dkg));
-    return finishSession(nodes.reduce((s, _, i) => addReview(s, i, complaints), dealt));
+    const dealt = dealings.reduce(
+      (s, dealing, i) => addDealing(s, i, dealing),
+      startKeyGeneration(dkg),
+    );
+    return finishKeyGeneration(nodes.reduce((s, _, i) => addReview(s, i, complaints), dealt));
   });
   const [share, recoverMs] = timed(() => recoverShare(committee, nodes[size - 1]));
   assert(complaints.length === 0 && share !== undefined, 'the key does not work');

@@ -17,7 +17,7 @@ import { parseArgs } from 'node:util';
 import { getCreateAddress } from 'ethers';
 import { Level } from 'level';
 import solc from 'solc';
-import { SEAL_LAG } from '../src/consensus/limits.js';
+import { SEAL_LAG } from '../src/consensus/model/limits.js';
 import { keccakHex } from '../src/crypto/hash.js';
 import type { Outcome } from '../src/execution/outcome.js';
 import { makeJob, TestChain, testSpec } from '../test/support/chain.js';

@@ -2,7 +2,7 @@
 import { Command } from 'commander';
 import { Compaction, groupOf, startPosition } from '../src/consensus/ordering/compaction.js';
 import { keccakHex } from '../src/crypto/hash.js';
-import { at } from '../src/encoding/at.js';
+import { at } from '../src/util/at.js';
 import { printTable } from './table.js';
 
 /** How many of another chain's blocks a chain holds when it makes its block at this height. */

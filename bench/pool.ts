@@ -1,6 +1,6 @@
 /** What each transaction costs the consensus thread, in a pool that fills to its limit. */
 import { Command } from 'commander';
-import { MAX_BLOCK_BYTES, MAX_BLOCK_TRANSACTIONS } from '../src/consensus/limits.js';
+import { MAX_BLOCK_BYTES, MAX_BLOCK_TRANSACTIONS } from '../src/consensus/model/limits.js';
 import { POOL_LIMITS } from '../src/pool/limits.js';
 import { FakeChain, CHAIN_ID, outcomeOf, poolOn } from '../test/pool/fixture.js';
 import { GWEI, Signer } from '../test/support/signer.js';

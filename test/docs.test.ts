@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 const ROOT = fileURLToPath(new URL('..', import.meta.url));
-const MANUAL = readdirSync(join(ROOT, 'docs'))
+const MANUAL = readdirSync(join(ROOT, 'docs'), { recursive: true })
   .filter((name) => name.endsWith('.md'))
   .map((name) => `docs/${name}`);
 const PAGES = ['README.md', ...MANUAL];
@@ -50,7 +50,7 @@ describe('the docs', () => {
   });
 
   it('map the paper to code and tests that exist', () => {
-    const rows = found(read('docs/architecture.md'), /^\| \d\.\d [^|]*\|(.*)$/gm);
+    const rows = found(read('docs/design/architecture.md'), /^\| \d\.\d [^|]*\|(.*)$/gm);
     const paths = rows.flatMap((row) => {
       const [code, tests] = row.split('|').map((cell) => found(cell, /`([^`]+)`/g));
       return [...code.map((path) => `src/${path}`), ...tests.map((path) => `test/${path}`)];

@@ -1,7 +1,7 @@
 /** Real nodes beside anvil and Hardhat's node. Progress goes to stderr, and the table to stdout. */
 import { availableParallelism, cpus } from 'node:os';
 import { Argument, Command } from 'commander';
-import { integerArgument } from '../../src/cli/integer-argument.js';
+import { integerArgument } from '../../src/cli/shared/integer-argument.js';
 import { printTable } from '../table.js';
 import { ROWS } from './rows.js';
 

@@ -1,6 +1,6 @@
 /** Runs of the simulator. Time is virtual: only the network takes any. */
 import assert from 'node:assert/strict';
-import { maxFaulty } from '../../src/consensus/quorum.js';
+import { maxFaulty } from '../../src/consensus/model/quorum.js';
 import { corrupt } from '../../test/sim/byzantine/index.js';
 import { World, type Setup } from '../../test/sim/world.js';
 

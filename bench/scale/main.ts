@@ -40,5 +40,5 @@ if (byChains && byNodes) {
     },
     { ...nodes, title: 'kB sent for each block', series: load('meanKilobytes', 'mostKilobytes') },
   ]);
-  writeFileSync(new URL('../../docs/scale.svg', import.meta.url), svg);
+  writeFileSync(new URL('../../docs/reference/scale.svg', import.meta.url), svg);
 }

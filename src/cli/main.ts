@@ -1,24 +1,24 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
-import { ceremonyCommand } from './ceremony.js';
-import { claimCommand } from './claim.js';
-import { committeeSizeCommand } from './committee-size.js';
-import { devnetCommand } from './devnet.js';
-import { examples } from './examples.js';
-import { initCommand } from './init.js';
-import { nodeCommand } from './node.js';
-import { proposalsCommand } from './proposals.js';
-import { proposeCommand } from './propose.js';
-import { reportFailure } from './report-failure.js';
-import { stakeStatusCommand } from './stake-status.js';
-import { stakeCommand } from './stake.js';
-import { statusCommand } from './status.js';
-import { unjailCommand } from './unjail.js';
-import { unstakeCommand } from './unstake.js';
-import { verifyCommand } from './verify.js';
-import { voteCommand } from './vote.js';
-import { withdrawCommand } from './withdraw.js';
+import { ceremonyCommand } from './commands/ceremony.js';
+import { claimCommand } from './commands/claim.js';
+import { committeeSizeCommand } from './commands/committee-size.js';
+import { devnetCommand } from './commands/devnet.js';
+import { initCommand } from './commands/init.js';
+import { nodeCommand } from './commands/node.js';
+import { proposalsCommand } from './commands/proposals.js';
+import { proposeCommand } from './commands/propose.js';
+import { stakeStatusCommand } from './commands/stake-status.js';
+import { stakeCommand } from './commands/stake.js';
+import { statusCommand } from './commands/status.js';
+import { unjailCommand } from './commands/unjail.js';
+import { unstakeCommand } from './commands/unstake.js';
+import { verifyCommand } from './commands/verify.js';
+import { voteCommand } from './commands/vote.js';
+import { withdrawCommand } from './commands/withdraw.js';
+import { examples } from './shared/examples.js';
+import { reportFailure } from './shared/report-failure.js';
 
 const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
 

@@ -1,9 +1,9 @@
 import { existsSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import type { NodeKeys } from '../consensus/epoch/node-keys.js';
-import { UserError } from '../encoding/user-error.js';
+import type { NodeKeys } from '../consensus/model/node-keys.js';
 import { formatGenesis } from '../genesis/genesis-file.js';
 import type { Genesis } from '../genesis/genesis.js';
+import { UserError } from '../util/user-error.js';
 import { newNodeKeys, readKeyFile, writeKeyFile } from './key-file.js';
 import { readGenesisFile } from './node-folder.js';
 import type { NodePaths } from './paths.js';

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { UserError } from '../encoding/user-error.js';
 import { integer } from '../genesis/fields.js';
 import { fieldError, readJson } from '../genesis/read-json.js';
+import { UserError } from '../util/user-error.js';
 import { readTextFile } from './read-file.js';
 
 /** Reads a file of the form `{ "format": 1, … }`, with these other fields and no more. */

@@ -2,10 +2,10 @@ import { createCipheriv, createDecipheriv, randomBytes, scryptSync } from 'node:
 import { mkdirSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { z } from 'zod';
-import { nodeKeysOf, SEED_BYTES, type NodeKeys } from '../consensus/epoch/node-keys.js';
+import { nodeKeysOf, SEED_BYTES, type NodeKeys } from '../consensus/model/node-keys.js';
 import { toHex } from '../encoding/hex.js';
-import { UserError } from '../encoding/user-error.js';
 import { address, bytes } from '../genesis/fields.js';
+import { UserError } from '../util/user-error.js';
 import { readJsonFile } from './json-file.js';
 import { readPasswordFile } from './read-file.js';
 import { PRIVATE_FILE_MODE, PRIVATE_FOLDER_MODE, writeJsonFile } from './write-file.js';

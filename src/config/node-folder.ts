@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
-import type { NodeKeys } from '../consensus/epoch/node-keys.js';
-import { UserError } from '../encoding/user-error.js';
-import type { Genesis } from '../genesis/genesis.js';
+import type { NodeKeys } from '../consensus/model/node-keys.js';
 import { parseGenesis } from '../genesis/genesis-file.js';
+import type { Genesis } from '../genesis/genesis.js';
+import { UserError } from '../util/user-error.js';
 import { readKeyFile } from './key-file.js';
 import { nodePaths, type NodePaths } from './paths.js';
 import { readTextFile } from './read-file.js';

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { UserError } from '../encoding/user-error.js';
+import { UserError } from '../util/user-error.js';
 
 const READ_FAULTS: Record<string, string> = {
   ENOENT: 'does not exist',

@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { z } from 'zod';
-import { UserError } from '../encoding/user-error.js';
 import { integer } from '../genesis/fields.js';
 import { DEFAULT_CHAIN_CACHE_MB, MAX_CHAIN_CACHE_MB } from '../storage/tuning.js';
+import { UserError } from '../util/user-error.js';
 import * as field from './fields.js';
 import { check, readJsonFile } from './json-file.js';
 import type { NodePaths } from './paths.js';

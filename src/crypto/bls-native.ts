@@ -1,6 +1,6 @@
 import type * as Blst from '@chainsafe/blst';
 import { toHex, type Hex } from '../encoding/hex.js';
-import { RecentMap } from '../encoding/recent-map.js';
+import { RecentMap } from '../util/recent-map.js';
 import {
   BLS_PUBLIC_KEY_BYTES,
   BLS_SIGNATURE_BYTES,

@@ -1,5 +1,5 @@
 import type * as Secp256k1 from 'secp256k1';
-import { at } from '../encoding/at.js';
+import { at } from '../util/at.js';
 import { loadNative } from './native.js';
 
 /** Signatures are r ‖ s ‖ recovery bit. Every operation throws on bad input. */

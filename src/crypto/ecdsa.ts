@@ -1,7 +1,7 @@
 /** secp256k1 as Ethereum uses it. A signature is r ‖ s ‖ 0 or 1, with s in the lower half. */
 import { equalBytes, numberToBytesBE } from '@noble/curves/utils.js';
-import { at } from '../encoding/at.js';
 import { toHex, type Address } from '../encoding/hex.js';
+import { at } from '../util/at.js';
 import { nativeEcdsa, portableEcdsa } from './ecdsa-backend.js';
 import { keccak256 } from './hash.js';
 

@@ -2,7 +2,7 @@
  * Feldman's verifiable secret sharing. A polynomial is its coefficients, lowest first, and its
  * commitments are their public keys. Callers pass only commitments that are valid public keys.
  */
-import { at } from '../encoding/at.js';
+import { at } from '../util/at.js';
 import { blsPublicKeyOf } from './bls.js';
 import { mcl, placeOf, toG1, toScalar } from './mcl.js';
 

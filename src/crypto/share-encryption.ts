@@ -7,7 +7,7 @@
  * tells it nothing new: without it, a dealer could copy another's one-time key and have an honest
  * dealer's share opened. Each dealing must have its own label.
  */
-import { at } from '../encoding/at.js';
+import { at } from '../util/at.js';
 import { isBlsPublicKey } from './bls.js';
 import { deriveBytes } from './derive.js';
 import { mcl, toG1, toG2, toScalar } from './mcl.js';

@@ -1,10 +1,10 @@
 import { newNodeKeys, writeKeyFile } from '../config/key-file.js';
 import { writeConfig } from '../config/read-settings.js';
 import { writeFileDurably } from '../config/write-file.js';
-import { at } from '../encoding/at.js';
 import { createDevnetGenesis } from '../genesis/devnet.js';
 import { formatGenesis } from '../genesis/genesis-file.js';
 import { peerIdOf, tcpMultiaddr } from '../network/peer-address.js';
+import { at } from '../util/at.js';
 import type { DevnetFolder, DevnetRecord } from './devnet-folder.js';
 import { LOOPBACK } from './ports.js';
 

@@ -9,9 +9,9 @@ import { readJsonFile } from '../config/json-file.js';
 import { nodePaths, type NodePaths } from '../config/paths.js';
 import { MAX_PORT } from '../config/settings.js';
 import { writeJsonFile } from '../config/write-file.js';
-import { MAX_CHAINS } from '../consensus/limits.js';
-import { UserError } from '../encoding/user-error.js';
+import { MAX_CHAINS } from '../consensus/model/limits.js';
 import { integer } from '../genesis/fields.js';
+import { UserError } from '../util/user-error.js';
 import { tryLock } from './lock.js';
 import { MAX_VALIDATORS, type Shape } from './shape.js';
 

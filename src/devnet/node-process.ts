@@ -2,7 +2,7 @@ import { fork, type ChildProcess } from 'node:child_process';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
 import { SETTING_NAMES, variableOf, type Settings } from '../config/settings.js';
-import { UserError } from '../encoding/user-error.js';
+import { UserError } from '../util/user-error.js';
 
 /** The package's `bin`, whether this file runs from src/ or from dist/. */
 export const BIN_PATH = fileURLToPath(new URL('../../dist/bundle/dexon.js', import.meta.url));

@@ -2,7 +2,7 @@ import { randomInt } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { MAX_PORT, peerPortOf } from '../config/settings.js';
-import { UserError } from '../encoding/user-error.js';
+import { UserError } from '../util/user-error.js';
 
 export const LOOPBACK = '127.0.0.1';
 

@@ -1,8 +1,8 @@
 import { check } from '../config/json-file.js';
 import { readConfig, withDefaults, writeConfig } from '../config/read-settings.js';
 import { DEFAULT_SETTINGS, peerPortOf } from '../config/settings.js';
-import { at } from '../encoding/at.js';
-import { UserError } from '../encoding/user-error.js';
+import { at } from '../util/at.js';
+import { UserError } from '../util/user-error.js';
 import { recordSchema, type DevnetFolder, type DevnetRecord } from './devnet-folder.js';
 import { choosePeerPorts, freePorts, isInUse, LOOPBACK, portRange } from './ports.js';
 import { DEFAULT_SHAPE, type Shape } from './shape.js';

@@ -2,7 +2,7 @@
  * Typed, bounded schemas over RLP. Every value has exactly one encoding, and decoding either gives
  * a value of the declared shape or throws a DecodeError, whatever bytes a peer sent.
  */
-import { at } from './at.js';
+import { at } from '../util/at.js';
 import { fromHex, toHex, type Hex } from './hex.js';
 import { DecodeError, decodeTree, encodeTree, type Tree } from './rlp-tree.js';
 

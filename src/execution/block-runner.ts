@@ -1,10 +1,10 @@
 import type { Block } from '@ethereumjs/block';
 import { runTx } from '@ethereumjs/vm';
 import type { Address } from '../encoding/hex.js';
-import { UserError } from '../encoding/user-error.js';
 import type { Receipt } from '../storage/receipt.js';
 import { SYSTEM_ADDRESS, type SystemCallResult } from '../system/system-evm.js';
 import type { CheckedTransaction } from '../transaction/transaction.js';
+import { UserError } from '../util/user-error.js';
 import { isDirect, receiptOf, runCall, runPayment } from './direct.js';
 import type { AnyBlockContext, Machine } from './evm/machine.js';
 import { vmAddress } from './state/state-manager.js';

@@ -5,9 +5,9 @@
  */
 import * as c from '../encoding/codec.js';
 import type { Address, Hash } from '../encoding/hex.js';
+import { rlpList } from '../encoding/rlp-writer.js';
 import type { Account } from '../storage/account.js';
 import { queuedCodec, type Queued } from '../storage/records.js';
-import { rlpList } from '../storage/rlp.js';
 import { maxCostOf, type CheckedTransaction } from '../transaction/transaction.js';
 
 export const MAX_QUEUED = 16_384;

@@ -1,4 +1,4 @@
-import type { Epoch } from '../consensus/epoch/epoch.js';
+import type { Epoch } from '../consensus/model/epoch.js';
 import type { Address } from '../encoding/hex.js';
 
 export interface GenesisAccount {

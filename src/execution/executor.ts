@@ -1,15 +1,14 @@
-/** Delivery in, Ethereum block out. docs/execution.md gives the rules. */
+/** Delivery in, Ethereum block out. docs/design/execution.md gives the rules. */
 import assert from 'node:assert/strict';
 import { setImmediate } from 'node:timers/promises';
-import { requireKnownRules } from '../consensus/epoch/epoch.js';
 import { ledgerChanges } from '../consensus/epoch/ledger-parts.js';
 import { applyDelivery, type Ledger } from '../consensus/epoch/ledger.js';
-import { SEAL_LAG } from '../consensus/limits.js';
-import { deliveryTimeMs } from '../consensus/seal/delivery.js';
-import { randomnessOf } from '../consensus/seal/seal.js';
+import { deliveryTimeMs } from '../consensus/model/delivery.js';
+import { requireKnownRules } from '../consensus/model/epoch.js';
+import { SEAL_LAG } from '../consensus/model/limits.js';
+import { randomnessOf } from '../consensus/model/seal.js';
 import { keccak256, keccakHex } from '../crypto/hash.js';
 import { ZERO_HASH, type Hash } from '../encoding/hex.js';
-import { UserError } from '../encoding/user-error.js';
 import type { ChainStore } from '../storage/chain-store.js';
 import { ChainWriter } from '../storage/chain-writer.js';
 import type { Header } from '../storage/header.js';
@@ -18,11 +17,12 @@ import { STAKING_ADDRESS } from '../system/addresses.js';
 import { beginBlock } from '../system/begin-block.js';
 import { createRegistry } from '../system/registry.js';
 import { decodeTransaction } from '../transaction/decode.js';
-import { sortArrivals } from './arrivals.js';
+import { UserError } from '../util/user-error.js';
 import { nextBaseFee } from './base-fee.js';
 import { BlockBuilder } from './block-builder.js';
 import type { BlockRunner } from './block-runner.js';
 import { encodeQueue, fillBlock, isReady, type Candidate } from './carry-over.js';
+import { decodeDelivery } from './decode-delivery.js';
 import { Machine } from './evm/machine.js';
 import { createRules } from './evm/rules.js';
 import { LedgerDigest } from './ledger-digest.js';
@@ -109,7 +109,7 @@ export class Executor {
       mixHash: randomnessOf(job.seal),
     };
     const builder = new BlockBuilder(machine, context, timestampMs, this.minBaseFee);
-    const { systemMessages, candidates, refused } = sortArrivals(job, this.store.chainId);
+    const { systemMessages, candidates, refused } = decodeDelivery(job, this.store.chainId);
 
     const ledger = await this.runProtocol(builder.runner, job, systemMessages);
     const changes = ledgerChanges(this.ledger, ledger);

@@ -1,10 +1,10 @@
-import { epochCodec } from '../consensus/epoch/codecs.js';
+import { epochCodec } from '../consensus/model/epoch-codecs.js';
 import { keccakHex } from '../crypto/hash.js';
 import * as c from '../encoding/codec.js';
 import { ZERO_HASH, type Hash } from '../encoding/hex.js';
+import { uintBytes } from '../encoding/rlp-writer.js';
 import { encodeHeader, type Header, type HeaderFields } from '../storage/header.js';
 import { BLOOM_BYTES } from '../storage/receipt.js';
-import { uintBytes } from '../storage/rlp.js';
 import type { StateStore } from '../storage/state-table.js';
 import { EMPTY_ROOT, NO_NODES, type Root } from '../storage/trie/update.js';
 import { STAKING_ADDRESS } from '../system/addresses.js';

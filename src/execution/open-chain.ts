@@ -1,8 +1,8 @@
 import { Worker } from 'node:worker_threads';
 import type { Hash } from '../encoding/hex.js';
-import { UserError } from '../encoding/user-error.js';
 import type { ChainStore } from '../storage/chain-store.js';
 import { DEFAULT_HISTORY_MS } from '../storage/pruner.js';
+import { UserError } from '../util/user-error.js';
 import type { ChainSpec } from './chain-spec.js';
 import type { ExecutionJob, Outcome } from './outcome.js';
 import { prepareDatabase } from './prepare-database.js';

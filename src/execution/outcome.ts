@@ -1,4 +1,4 @@
-import type { FullDelivery } from '../consensus/seal/seal.js';
+import type { FullDelivery } from '../consensus/model/seal.js';
 import type { Address, Hash } from '../encoding/hex.js';
 
 export interface ExecutionJob extends FullDelivery {

@@ -1,11 +1,11 @@
 import { ledgerChanges } from '../consensus/epoch/ledger-parts.js';
 import { genesisLedger } from '../consensus/epoch/ledger.js';
-import { UserError } from '../encoding/user-error.js';
 import { ChainStore, openChainDatabase } from '../storage/chain-store.js';
 import { ChainWriter } from '../storage/chain-writer.js';
 import type { Database } from '../storage/database.js';
 import { KEY } from '../storage/keys.js';
 import { damaged } from '../storage/storage-error.js';
+import { UserError } from '../util/user-error.js';
 import { encodeQueue } from './carry-over.js';
 import type { ChainSpec } from './chain-spec.js';
 import { genesisHashOf, genesisHeader } from './genesis-block.js';

@@ -1,11 +1,11 @@
 import type { Hash } from '../encoding/hex.js';
+import { uintBytes, uintOf } from '../encoding/rlp-writer.js';
 import { EMPTY_CODE_HASH } from '../storage/account.js';
-import { uintBytes, uintOf } from '../storage/rlp.js';
 import { HISTORY_ADDRESS } from '../system/addresses.js';
 import type { SystemEvm } from '../system/system-evm.js';
 import type { BlockRunner } from './block-runner.js';
-import { slotOf, type Overlay } from './state/overlay.js';
 import { pay } from './direct.js';
+import { slotOf, type Overlay } from './state/overlay.js';
 
 const HISTORY_SERVE_WINDOW = 8191;
 

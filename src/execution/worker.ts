@@ -1,8 +1,8 @@
 /** The execution thread. However heavy a block, the main thread goes on voting. */
 import assert from 'node:assert/strict';
 import { parentPort, workerData } from 'node:worker_threads';
-import { UserError } from '../encoding/user-error.js';
 import { openChainStore } from '../storage/chain-store.js';
+import { UserError } from '../util/user-error.js';
 import { Executor } from './executor.js';
 import { unpackJob, type Reply, type Request, type WorkerSettings } from './worker-protocol.js';
 

@@ -1,9 +1,9 @@
-import { at } from '../encoding/at.js';
 import { fromHex, type Address, type Hash, type Hex } from '../encoding/hex.js';
 import type { Backend } from '../rpc/backend.js';
 import { suggestFees } from '../rpc/fees.js';
 import { WEI_PER_DXN } from '../system/amounts.js';
 import { TransactionError } from '../transaction/transaction.js';
+import { at } from '../util/at.js';
 
 /** A devnet's minimum stake, and as much again to play with. */
 export const FAUCET_AMOUNT = 2000n * WEI_PER_DXN;

@@ -1,7 +1,7 @@
-import type { LatticeBlock } from '../consensus/lattice/block.js';
-import { deliveryTransactions } from '../consensus/seal/delivery.js';
-import { RecentMap } from '../encoding/recent-map.js';
+import type { LatticeBlock } from '../consensus/model/block.js';
+import { deliveryTransactions } from '../consensus/model/delivery.js';
 import type { Backend } from '../rpc/backend.js';
+import { RecentMap } from '../util/recent-map.js';
 import type { DrawnBlock, DrawnDelivery, Live } from './api.js';
 
 export const MAX_LANES = 12;

@@ -1,8 +1,8 @@
 import express, { Router } from 'express';
-import { UserError } from '../encoding/user-error.js';
 import { formatGenesis } from '../genesis/genesis-file.js';
 import type { Genesis } from '../genesis/genesis.js';
 import type { Backend } from '../rpc/backend.js';
+import { UserError } from '../util/user-error.js';
 import type { Network, Roster } from './api.js';
 import { faucetRoute } from './faucet-route.js';
 import { Faucet, FAUCET_AMOUNT } from './faucet.js';

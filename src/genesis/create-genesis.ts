@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
-import type { Epoch } from '../consensus/epoch/epoch.js';
-import { MIN_COMMITTEE_SIZE } from '../consensus/limits.js';
+import type { Epoch } from '../consensus/model/epoch.js';
+import { MIN_COMMITTEE_SIZE } from '../consensus/model/limits.js';
 import { fromHex, type Address, type Hex } from '../encoding/hex.js';
 import { governanceAbi, randomnessAbi, stakingAbi } from '../system/abis.js';
 import { GOVERNANCE_ADDRESS, RANDOMNESS_ADDRESS, STAKING_ADDRESS } from '../system/addresses.js';

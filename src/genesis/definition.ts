@@ -1,12 +1,12 @@
 /** A network as its founders write it down. With the keys from their ceremony, it makes a genesis. */
 import { z } from 'zod';
-import type { Config } from '../consensus/epoch/epoch.js';
 import type { GenesisPlan } from '../consensus/epoch/genesis-epoch.js';
-import { MAX_NODES, MIN_COMMITTEE_SIZE } from '../consensus/limits.js';
+import type { Config } from '../consensus/model/epoch.js';
+import { MAX_NODES, MIN_COMMITTEE_SIZE } from '../consensus/model/limits.js';
 import { toHex, ZERO_ADDRESS } from '../encoding/hex.js';
 import type { Allocation } from '../execution/chain-spec.js';
-import { formatAmount } from '../system/amounts.js';
 import { GENESIS_CONTRACTS } from '../system/addresses.js';
+import { formatAmount } from '../system/amounts.js';
 import { parseRegistration, type Registration } from '../system/registration.js';
 import { SYSTEM_ADDRESS } from '../system/system-evm.js';
 import { amount, field, integer, time } from './fields.js';

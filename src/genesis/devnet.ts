@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { z } from 'zod';
-import { runCeremony } from '../consensus/dkg/ceremony.js';
-import type { Config } from '../consensus/epoch/epoch.js';
-import type { NodeKeys } from '../consensus/epoch/node-keys.js';
-import { at } from '../encoding/at.js';
+import { runCeremony } from '../consensus/epoch/ceremony.js';
+import type { Config } from '../consensus/model/epoch.js';
+import type { NodeKeys } from '../consensus/model/node-keys.js';
 import { createRegistration } from '../system/registration.js';
+import { at } from '../util/at.js';
 import { createGenesis } from './create-genesis.js';
 import { planOf, termsSchema, type NetworkDefinition, type Terms } from './definition.js';
 import { DEVNET_BALANCE, devnetAccounts } from './devnet-accounts.js';

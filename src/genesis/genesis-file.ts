@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import type { Committee, Epoch, NodeIdentity } from '../consensus/epoch/epoch.js';
-import { MIN_COMMITTEE_SIZE } from '../consensus/limits.js';
+import type { Committee, Epoch, NodeIdentity } from '../consensus/model/epoch.js';
+import { MIN_COMMITTEE_SIZE } from '../consensus/model/limits.js';
 import { isBlsPublicKey } from '../crypto/bls.js';
 import { addressOf } from '../crypto/ecdsa.js';
 import { toHex, wordOf } from '../encoding/hex.js';

@@ -1,4 +1,4 @@
-import type { Epoch } from '../consensus/epoch/epoch.js';
+import type { Epoch } from '../consensus/model/epoch.js';
 import type { Allocation, ChainSpec } from '../execution/chain-spec.js';
 
 /** What a network's definition and its genesis have in common. */

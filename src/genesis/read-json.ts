@@ -1,6 +1,6 @@
 /** JSON that a person typed. Whatever is wrong with it, the error names the file and the field. */
 import type { z } from 'zod';
-import { UserError } from '../encoding/user-error.js';
+import { UserError } from '../util/user-error.js';
 
 export type FieldPath = readonly PropertyKey[];
 

@@ -1,4 +1,4 @@
-import { UserError } from '../encoding/user-error.js';
+import { UserError } from '../util/user-error.js';
 
 /** The node's answer is false, or is of another network. */
 export class InvalidProofError extends UserError {

@@ -1,5 +1,5 @@
 import { keccak_256 } from '@noble/hashes/sha3.js';
-import { SEAL_LAG } from '../consensus/limits.js';
+import { SEAL_LAG } from '../consensus/model/limits.js';
 import type { BlsBackend } from '../crypto/bls-backend.js';
 import { portableBls } from '../crypto/bls-portable.js';
 import { toHex, wordOf, type Address, type Hash } from '../encoding/hex.js';

@@ -1,8 +1,8 @@
 /** Seals, each checked under its epoch's key, which the last seal of the epoch before names. */
-import { KIND, STATEMENT_BYTES } from '../consensus/statement.js';
+import { KIND, STATEMENT_BYTES } from '../consensus/model/statement.js';
 import { BLS_PUBLIC_KEY_BYTES, type BlsBackend } from '../crypto/bls-backend.js';
-import { at } from '../encoding/at.js';
 import { fromHex, toHex, type Hash, type Hex } from '../encoding/hex.js';
+import { at } from '../util/at.js';
 import { fieldOf, quantityOf, readBytes, readQuantity, type RpcRequest } from './answers.js';
 import { check, UnavailableError } from './errors.js';
 import type { TrustedEpoch, TrustRoot } from './trust-root.js';

@@ -1,7 +1,7 @@
 import { RLP, type NestedUint8Array } from '@ethereumjs/rlp';
 import { keccak_256 } from '@noble/hashes/sha3.js';
-import { at } from '../encoding/at.js';
 import { toHex, type Hash } from '../encoding/hex.js';
+import { at } from '../util/at.js';
 import { check } from './errors.js';
 
 export const EMPTY_TRIE = toHex(keccak_256(RLP.encode('')));

@@ -1,5 +1,5 @@
 import type { Hash, Hex } from '../encoding/hex.js';
-import { UserError } from '../encoding/user-error.js';
+import { UserError } from '../util/user-error.js';
 import { fieldOf } from './answers.js';
 
 export interface TrustedEpoch {

@@ -11,7 +11,7 @@ import { tcp } from '@libp2p/tcp';
 import { yamux } from '@libp2p/yamux';
 import type { Multiaddr } from '@multiformats/multiaddr';
 import { createLibp2p } from 'libp2p';
-import { UserError } from '../encoding/user-error.js';
+import { UserError } from '../util/user-error.js';
 import { batchWrites } from './batch-writes.js';
 import { STREAM_WINDOW_BYTES } from './channel.js';
 import type { TransportOptions } from './options.js';

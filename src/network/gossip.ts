@@ -1,6 +1,6 @@
 import { TopicValidatorResult, type GossipSub } from '@libp2p/gossipsub';
 import type { PeerId } from '@libp2p/interface';
-import type { Verdict } from '../consensus/verdict.js';
+import type { Verdict } from '../consensus/model/verdict.js';
 import type { Address, Hash } from '../encoding/hex.js';
 import { addressOfPeer } from './peer-address.js';
 import { protocolName } from './protocols.js';

@@ -1,6 +1,6 @@
 import type { Connection, PeerId, Stream } from '@libp2p/interface';
 import type { Address } from '../encoding/hex.js';
-import { RecentMap } from '../encoding/recent-map.js';
+import { RecentMap } from '../util/recent-map.js';
 import { Channel } from './channel.js';
 import { connectedPeers, type Host } from './create-host.js';
 import type { TransportLog } from './options.js';

@@ -1,5 +1,5 @@
 import type { Address } from '../encoding/hex.js';
-import { RecentMap } from '../encoding/recent-map.js';
+import { RecentMap } from '../util/recent-map.js';
 
 /** A rejected payload costs 1. An honest peer sends none, so the slack is only for version skew. */
 export const BAN_PENALTY = 5;

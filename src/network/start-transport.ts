@@ -1,7 +1,7 @@
 import './with-resolvers.js';
 import type { PeerId } from '@libp2p/interface';
-import type { NodeIdentity } from '../consensus/epoch/epoch.js';
-import type { Verdict } from '../consensus/verdict.js';
+import type { NodeIdentity } from '../consensus/model/epoch.js';
+import type { Verdict } from '../consensus/model/verdict.js';
 import type { Address } from '../encoding/hex.js';
 import { connectedPeers, createHost, type Host } from './create-host.js';
 import { Dialer } from './dialer.js';

@@ -1,5 +1,5 @@
-import type { NodeIdentity } from '../consensus/epoch/epoch.js';
-import type { Verdict } from '../consensus/verdict.js';
+import type { NodeIdentity } from '../consensus/model/epoch.js';
+import type { Verdict } from '../consensus/model/verdict.js';
 import type { Address } from '../encoding/hex.js';
 
 /** `transactions` is for every node; `progress` for those outside some committee. */

@@ -5,11 +5,11 @@ import { openChain } from '../execution/open-chain.js';
 import { explorerRouter } from '../explorer/router.js';
 import { chainSpecOf } from '../genesis/genesis.js';
 import { startTransport } from '../network/start-transport.js';
-import { Journal } from '../pool/journal.js';
+import { PoolStore } from '../pool/pool-store.js';
 import type { Backend } from '../rpc/backend.js';
 import { startRpcServer } from '../rpc/server.js';
 import { StorageError } from '../storage/storage-error.js';
-import { openVoteLog } from '../storage/vote-log.js';
+import { openVoteLogStore } from '../storage/vote-log-store.js';
 import { createPool, executedChain, storedHead } from './chain-ports.js';
 import type { Logger } from './log.js';
 import { monitoringRouter } from './monitoring.js';
@@ -62,9 +62,9 @@ async function assemble(
   const { address } = keys.identity;
   const chain = resources.own(await openChain(paths.chain, chainSpecOf(genesis), settings));
   const { store, genesisHash } = chain;
-  const voteLog = resources.own(await openVoteLog(paths.votes, genesisHash));
+  const voteLog = resources.own(await openVoteLogStore(paths.votes, genesisHash));
   const pool = createPool(store, folder);
-  const journal = resources.own(await Journal.open(paths.pool, pool, onFault));
+  const poolStore = resources.own(await PoolStore.open(paths.pool, pool, onFault));
   const { secretKey } = keys;
   const transport = resources.own(await startTransport({ genesisHash, secretKey, settings, log }));
 
@@ -94,7 +94,7 @@ async function assemble(
     nodeInfo: () => ({ address, multiaddrs: transport.multiaddrs() }),
     onBlock: (listener) => events.on('block', listener),
     async submit(raw) {
-      const transaction = await journal.submit(raw);
+      const transaction = await poolStore.submit(raw);
       replica.spread(transaction.raw);
       return transaction;
     },

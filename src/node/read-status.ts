@@ -1,4 +1,4 @@
-import { crsSetOf, notarySetOf } from '../consensus/epoch/epoch.js';
+import { crsSetOf, notarySetOf } from '../consensus/model/epoch.js';
 import type { Address } from '../encoding/hex.js';
 import type { Transport } from '../network/transport.js';
 import type { TransactionPool } from '../pool/transaction-pool.js';

@@ -1,4 +1,4 @@
-import { at } from '../encoding/at.js';
+import { at } from '../util/at.js';
 import type { SenderQueue } from './sender-queue.js';
 
 /** A sender's standing, which is that of its highest nonce: only that one can go without harm. */

@@ -14,7 +14,7 @@ export const PRICE_BUMP_PERCENT = 10n;
 export const DROP_REASONS = 50_000;
 
 /** How many of the latest drop reasons, of transactions from its own users, a node stores. */
-export const JOURNAL_DROP_REASONS = 10_000;
+export const STORED_DROP_REASONS = 10_000;
 
 /** The most hashes known to be in decided blocks that execution has not reported on. */
 export const MAX_ORDERED = 200_000;

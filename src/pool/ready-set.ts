@@ -1,6 +1,6 @@
-import { chainOf } from '../consensus/mempool.js';
-import { at } from '../encoding/at.js';
+import { chainOf } from '../consensus/host/mempool.js';
 import type { CheckedTransaction } from '../transaction/transaction.js';
+import { at } from '../util/at.js';
 
 /** The transactions that could be proposed now, by chain, in the order that they became so. */
 export class ReadySet {

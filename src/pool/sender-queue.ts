@@ -1,6 +1,6 @@
-import { at } from '../encoding/at.js';
 import type { Address } from '../encoding/hex.js';
 import { maxCostOf, type CheckedTransaction } from '../transaction/transaction.js';
+import { at } from '../util/at.js';
 
 export interface AccountState {
   readonly nonce: bigint;

@@ -3,15 +3,15 @@
  * does not remove one: the carry-over queue may let it go, and it is then proposed again.
  */
 import { EventEmitter } from 'node:events';
-import { fill, type Mempool, type Room } from '../consensus/mempool.js';
-import type { Verdict } from '../consensus/verdict.js';
+import { fill, type Mempool, type Room } from '../consensus/host/mempool.js';
+import type { Verdict } from '../consensus/model/verdict.js';
 import { keccakHex } from '../crypto/hash.js';
 import type { Address, Hash } from '../encoding/hex.js';
-import { RecentMap } from '../encoding/recent-map.js';
 import { decodeTransaction } from '../transaction/decode.js';
 import { TransactionError, type CheckedTransaction } from '../transaction/transaction.js';
-import { Holdings, type PoolChain, type PoolOutcome } from './holdings.js';
+import { RecentMap } from '../util/recent-map.js';
 import { DROP_REASONS, POOL_LIMITS, type PoolLimits } from './limits.js';
+import { PoolContents, type PoolChain, type PoolOutcome } from './pool-contents.js';
 import type { SenderQueue } from './sender-queue.js';
 
 export type { PoolChain, PoolOutcome };
@@ -45,7 +45,7 @@ interface PoolEvents {
 }
 
 export class TransactionPool extends EventEmitter<PoolEvents> implements Mempool {
-  private readonly holdings: Holdings;
+  private readonly contents: PoolContents;
   private readonly dropReasons = new RecentMap<Hash, string>(DROP_REASONS);
   /** The round of `waiting` that last saw or returned each transaction. */
   private readonly seenInRound = new WeakMap<CheckedTransaction, number>();
@@ -54,14 +54,14 @@ export class TransactionPool extends EventEmitter<PoolEvents> implements Mempool
   constructor(private readonly options: PoolOptions) {
     super();
     const { chain, baseFee, limits = POOL_LIMITS } = options;
-    this.holdings = new Holdings(chain, limits, baseFee, (hash, reason) => {
+    this.contents = new PoolContents(chain, limits, baseFee, (hash, reason) => {
       if (reason !== undefined) this.noteDropped(hash, reason);
       this.emit('removed', hash, reason);
     });
   }
 
   get size(): number {
-    return this.holdings.size;
+    return this.contents.size;
   }
 
   /** From a user. A refusal is a TransactionError. */
@@ -88,7 +88,7 @@ export class TransactionPool extends EventEmitter<PoolEvents> implements Mempool
   }
 
   find(hash: Hash): CheckedTransaction | undefined {
-    return this.holdings.find(hash);
+    return this.contents.find(hash);
   }
 
   get(hash: Hash): Uint8Array | undefined {
@@ -100,21 +100,21 @@ export class TransactionPool extends EventEmitter<PoolEvents> implements Mempool
   }
 
   hasWork(chain: number, chains: number): boolean {
-    return this.holdings.ready.of(chain, chains).size > 0;
+    return this.contents.ready.of(chain, chains).size > 0;
   }
 
   select(chain: number, chains: number, room: Room): Hash[] {
-    return fill(this.holdings.ready.of(chain, chains), room).map(({ hash }) => hash);
+    return fill(this.contents.ready.of(chain, chains), room).map(({ hash }) => hash);
   }
 
   /** After a restart, give it the carry-over queue too. */
   markOrdered(hashes: readonly Hash[]): void {
-    this.holdings.markOrdered(hashes);
+    this.contents.markOrdered(hashes);
   }
 
   applyOutcome(outcome: PoolOutcome): void {
     for (const { hash, reason } of outcome.dropped) this.noteDropped(hash, reason);
-    this.holdings.applyOutcome(outcome);
+    this.contents.applyOutcome(outcome);
   }
 
   /**
@@ -124,7 +124,7 @@ export class TransactionPool extends EventEmitter<PoolEvents> implements Mempool
   waiting(room: Room): Uint8Array[] {
     const roundOf = (each: CheckedTransaction): number => this.seenInRound.get(each) ?? this.round;
     this.round++;
-    const ready = [...this.holdings.ready.all()];
+    const ready = [...this.contents.ready.all()];
     for (const each of ready) this.seenInRound.set(each, roundOf(each));
     const due = ready.filter((each) => roundOf(each) < this.round);
     const chosen = fill(
@@ -137,7 +137,7 @@ export class TransactionPool extends EventEmitter<PoolEvents> implements Mempool
 
   status(hash: Hash): TransactionStatus {
     if (this.options.chain.isExecuted(hash)) return { status: 'executed' };
-    if (this.holdings.isOrdered(hash)) return { status: 'ordered' };
+    if (this.contents.isOrdered(hash)) return { status: 'ordered' };
     if (this.find(hash) !== undefined) return { status: 'pending' };
     const reason = this.dropReasons.get(hash);
     return reason === undefined ? { status: 'unknown' } : { status: 'dropped', reason };
@@ -149,24 +149,24 @@ export class TransactionPool extends EventEmitter<PoolEvents> implements Mempool
 
   /** The nonce of the sender's next transaction, counting those that wait or are ordered. */
   pendingNonce(address: Address): bigint {
-    const queue = this.holdings.queueOf(address);
+    const queue = this.contents.queueOf(address);
     let { nonce } = this.options.chain.account(address);
     while (queue?.withNonce(nonce) !== undefined) nonce++;
     return nonce;
   }
 
   content(): Map<Address, SenderContent> {
-    return new Map([...this.holdings.queues()].map((queue) => [queue.address, contentOf(queue)]));
+    return new Map([...this.contents.queues()].map((queue) => [queue.address, contentOf(queue)]));
   }
 
   contentFrom(address: Address): SenderContent {
-    const queue = this.holdings.queueOf(address);
+    const queue = this.contents.queueOf(address);
     return queue === undefined ? { pending: [], queued: [] } : contentOf(queue);
   }
 
   counts(): { pending: number; queued: number } {
     let [pending, all] = [0, 0];
-    for (const queue of this.holdings.queues()) {
+    for (const queue of this.contents.queues()) {
       pending += queue.consecutive;
       all += queue.transactions.length;
     }
@@ -182,10 +182,10 @@ export class TransactionPool extends EventEmitter<PoolEvents> implements Mempool
   private admit(transaction: CheckedTransaction): string | undefined {
     const { hash, maxFeePerGas } = transaction;
     if (maxFeePerGas < this.options.minBaseFee) {
-      const detail = `maxFeePerGas: ${maxFeePerGas}, baseFee: ${this.holdings.baseFee}`;
+      const detail = `maxFeePerGas: ${maxFeePerGas}, baseFee: ${this.contents.baseFee}`;
       return `max fee per gas less than block base fee: ${detail}`;
     }
-    const refusal = this.holdings.admit(transaction);
+    const refusal = this.contents.admit(transaction);
     if (refusal !== undefined) return refusal;
     this.dropReasons.delete(hash);
     this.emit('admitted', transaction);

@@ -1,6 +1,6 @@
 import { limitExceeded } from './errors.js';
+import { JobQueue } from './job-queue.js';
 import { MAX_RUNNING_SCANS, SCAN_TIMEOUT_MS } from './limits.js';
-import { Line } from './line.js';
 import type { Pacer } from './pacer.js';
 
 /** A long read on the main thread, cut into steps between which consensus runs. */
@@ -29,7 +29,7 @@ export class Scan {
 }
 
 export class Scanner {
-  readonly #line = new Line(MAX_RUNNING_SCANS);
+  readonly #line = new JobQueue(MAX_RUNNING_SCANS);
 
   constructor(private readonly pacer: Pacer) {}
 

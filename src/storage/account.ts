@@ -1,7 +1,7 @@
 import { RLP } from '@ethereumjs/rlp';
 import * as c from '../encoding/codec.js';
 import type { Hash } from '../encoding/hex.js';
-import { rlpHex, rlpList, rlpUint } from './rlp.js';
+import { rlpHex, rlpList, rlpUint } from '../encoding/rlp-writer.js';
 import type { Leaf } from './trie/node.js';
 import { EMPTY_ROOT, type Root } from './trie/update.js';
 

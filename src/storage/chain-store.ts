@@ -2,16 +2,17 @@
  * Reads the stored chain, from any thread. A block becomes visible whole, and only once it is synced
  * to disk. All but the head, the ledger and the queue is written once, so it can be cached.
  */
-import { epochCodec } from '../consensus/epoch/codecs.js';
-import type { Epoch } from '../consensus/epoch/epoch.js';
 import { updateLedger } from '../consensus/epoch/ledger-parts.js';
 import type { Ledger } from '../consensus/epoch/ledger.js';
-import { sealedDeliveryCodec, type SealedDelivery } from '../consensus/seal/seal.js';
+import { epochCodec } from '../consensus/model/epoch-codecs.js';
+import type { Epoch } from '../consensus/model/epoch.js';
+import { sealedDeliveryCodec, type SealedDelivery } from '../consensus/model/seal.js';
 import { keccakHex } from '../crypto/hash.js';
-import { at } from '../encoding/at.js';
 import * as c from '../encoding/codec.js';
 import type { Address, Hash } from '../encoding/hex.js';
-import { UserError } from '../encoding/user-error.js';
+import { rlpList, rlpPayload } from '../encoding/rlp-writer.js';
+import { at } from '../util/at.js';
+import { UserError } from '../util/user-error.js';
 import { EMPTY_ACCOUNT, type Account } from './account.js';
 import { BoundedCache } from './bounded-cache.js';
 import { openDatabase, type Database, type Get } from './database.js';
@@ -19,7 +20,6 @@ import type { Header } from './header.js';
 import { KEY } from './keys.js';
 import type { ExecutedTransaction } from './receipt.js';
 import * as records from './records.js';
-import { rlpList, rlpPayload } from './rlp.js';
 import { StateReader } from './state-reader.js';
 import { damaged } from './storage-error.js';
 import { chainTuning } from './tuning.js';

@@ -2,18 +2,18 @@
  * Commits blocks, each whole in one synced write. The next block may be built while a write is
  * under way; those that are finished meanwhile share the next write.
  */
-import { epochCodec } from '../consensus/epoch/codecs.js';
-import type { Epoch } from '../consensus/epoch/epoch.js';
-import { sealedDeliveryCodec, type FullDelivery } from '../consensus/seal/seal.js';
+import { epochCodec } from '../consensus/model/epoch-codecs.js';
+import type { Epoch } from '../consensus/model/epoch.js';
+import { sealedDeliveryCodec, type FullDelivery } from '../consensus/model/seal.js';
 import * as c from '../encoding/codec.js';
 import type { Hash } from '../encoding/hex.js';
+import { rlpBytes, rlpList, rlpUint } from '../encoding/rlp-writer.js';
 import type { Batch, Database } from './database.js';
 import type { Header } from './header.js';
 import { KEY } from './keys.js';
 import { termsOf } from './log-index.js';
 import { encodeLeftovers, Pruner } from './pruner.js';
 import * as records from './records.js';
-import { rlpBytes, rlpList, rlpUint } from './rlp.js';
 import { StateTable } from './state-table.js';
 
 /** All that a block stores beside its state. What is undefined or empty did not change. */

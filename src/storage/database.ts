@@ -8,7 +8,7 @@ import { renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { Level } from 'level';
-import { UserError } from '../encoding/user-error.js';
+import { UserError } from '../util/user-error.js';
 import { damaged, storageError } from './storage-error.js';
 import type { Tuning } from './tuning.js';
 

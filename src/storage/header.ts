@@ -1,5 +1,5 @@
 import { ZERO_HASH, type Address, type Hash } from '../encoding/hex.js';
-import { rlpBytes, rlpHex, rlpList, rlpUint } from './rlp.js';
+import { rlpBytes, rlpHex, rlpList, rlpUint } from '../encoding/rlp-writer.js';
 import { EMPTY_ROOT } from './trie/update.js';
 
 /** The fields of a Prague header that differ between our blocks. */

@@ -1,6 +1,6 @@
 import { keccak256 } from '../crypto/hash.js';
 import type { Address, Hash, Hex } from '../encoding/hex.js';
-import { rlpBytes, rlpHex, rlpList, rlpUint } from './rlp.js';
+import { rlpBytes, rlpHex, rlpList, rlpUint } from '../encoding/rlp-writer.js';
 
 export interface Log {
   readonly address: Address;

@@ -1,4 +1,4 @@
-/** The values of the chain database, but for trie nodes. docs/storage.md lists them by key. */
+/** The values of the chain database, but for trie nodes. docs/design/storage.md lists them by key. */
 import * as c from '../encoding/codec.js';
 import type { Address, Hash } from '../encoding/hex.js';
 import type { Account } from './account.js';

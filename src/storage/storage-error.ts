@@ -1,4 +1,4 @@
-import { UserError } from '../encoding/user-error.js';
+import { UserError } from '../util/user-error.js';
 
 /** The disk failed or holds something wrong. A node that meets this stops. */
 export class StorageError extends UserError {
@@ -8,7 +8,7 @@ export class StorageError extends UserError {
 export function damaged(dir: string, detail: string): StorageError {
   return new StorageError(
     `The database in ${dir} is damaged (${detail}). ` +
-      'Check the disk, and see "Recovery" in docs/storage.md.',
+      'Check the disk, and see "Recovery" in docs/design/storage.md.',
   );
 }
 

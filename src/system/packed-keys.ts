@@ -1,6 +1,6 @@
 /** `Staking.Keys`: a node's two public keys, end to end in three words. */
 import assert from 'node:assert/strict';
-import type { NodeIdentity } from '../consensus/epoch/epoch.js';
+import type { NodeIdentity } from '../consensus/model/epoch.js';
 import { addressOf } from '../crypto/ecdsa.js';
 import { fromHex, toHex, type Hash } from '../encoding/hex.js';
 

@@ -1,5 +1,5 @@
-import type { Config } from '../consensus/epoch/epoch.js';
-import { at } from '../encoding/at.js';
+import type { Config } from '../consensus/model/epoch.js';
+import { at } from '../util/at.js';
 
 /** In the order of `IGovernance.Parameter`. */
 export const PARAMETERS = [

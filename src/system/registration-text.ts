@@ -1,6 +1,6 @@
 /** A registration as text. It needs no native code, so that the explorer can read one too. */
-import { blsSignatureCodec, identityCodec } from '../consensus/epoch/codecs.js';
-import type { NodeIdentity } from '../consensus/epoch/epoch.js';
+import { blsSignatureCodec, identityCodec } from '../consensus/model/epoch-codecs.js';
+import type { NodeIdentity } from '../consensus/model/epoch.js';
 import * as c from '../encoding/codec.js';
 import { fromHex, toHex, type Address } from '../encoding/hex.js';
 

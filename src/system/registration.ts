@@ -4,8 +4,8 @@
  */
 import { numberToBytesBE } from '@noble/curves/utils.js';
 import { utf8ToBytes } from '@noble/hashes/utils.js';
-import type { NodeIdentity } from '../consensus/epoch/epoch.js';
-import type { NodeKeys } from '../consensus/epoch/node-keys.js';
+import type { NodeIdentity } from '../consensus/model/epoch.js';
+import type { NodeKeys } from '../consensus/model/node-keys.js';
 import { blsSign, blsVerify } from '../crypto/bls.js';
 import { addressOf, sign, verify } from '../crypto/ecdsa.js';
 import { keccak256 } from '../crypto/hash.js';

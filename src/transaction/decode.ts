@@ -4,7 +4,7 @@
  * only error thrown is a TransactionError.
  */
 import { RLP } from '@ethereumjs/rlp';
-import { MAX_TRANSACTION_BYTES } from '../consensus/limits.js';
+import { MAX_TRANSACTION_BYTES } from '../consensus/model/limits.js';
 import { recoverAddress } from '../crypto/ecdsa.js';
 import { keccak256, keccakHex } from '../crypto/hash.js';
 import type { Address } from '../encoding/hex.js';

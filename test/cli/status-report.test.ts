@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { formatReport, reportOf } from '../../src/cli/status-report.js';
+import { formatReport, reportOf } from '../../src/cli/actions/status-report.js';
 import { healthyStatus, NOW_MS } from '../support/node-status.js';
 
 const DXN = 10n ** 18n;

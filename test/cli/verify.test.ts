@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { verifyReport } from '../../src/cli/verify-report.js';
+import { verifyReport } from '../../src/cli/actions/verify-report.js';
 import { GOVERNANCE_ADDRESS } from '../../src/system/addresses.js';
 import { startSealedChain } from '../light/sealed-chain.js';
 import { dexon } from '../support/cli.js';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { UserError } from '../../src/encoding/user-error.js';
+import { UserError } from '../../src/util/user-error.js';
 import { scratchFolder } from '../support/devnet.js';
 
 const utf16 = (text) => Buffer.from(text, 'utf16le');

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { chmodSync, readFileSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { readKeyFile, writeKeyFile } from '../../src/config/key-file.js';
-import { nodeKeysOf } from '../../src/consensus/epoch/node-keys.js';
+import { nodeKeysOf } from '../../src/consensus/model/node-keys.js';
 import { scratchFolder } from '../support/devnet.js';
 import { fileWith, SAVED_FORMS, userError } from './files.js';
 

@@ -1,14 +1,14 @@
 /** Released nodes speak and store these bytes. A change here needs a new protocol or format version. */
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
-import { proposalValue } from '../../src/consensus/agreement/proposal.js';
-import { Journal } from '../../src/consensus/journal.js';
-import { createBlock } from '../../src/consensus/lattice/block.js';
-import { messagesIn, payloadOf } from '../support/payloads.js';
-import { Outbox } from '../../src/consensus/outbox.js';
-import { sealMessage } from '../../src/consensus/seal/seal.js';
-import { KIND, statementBytes } from '../../src/consensus/statement.js';
+import { Outbox } from '../../src/consensus/host/outbox.js';
+import { VoteLog } from '../../src/consensus/host/vote-log.js';
+import { createBlock } from '../../src/consensus/model/block.js';
+import { proposalValue } from '../../src/consensus/model/proposal.js';
+import { sealMessage } from '../../src/consensus/model/seal.js';
+import { KIND, statementBytes } from '../../src/consensus/model/statement.js';
 import { fromHex, toHex } from '../../src/encoding/hex.js';
+import { messagesIn, payloadOf } from '../support/payloads.js';
 
 const frozen = JSON.parse(readFileSync(new URL('encodings.json', import.meta.url), 'utf8'));
 
@@ -63,12 +63,12 @@ function signed() {
 
 function voteLog() {
   const outbox = new Outbox();
-  const journal = new Journal([['0/0/0/rounds', bytes(1, 0)]], outbox);
-  for (let head = 70; head < 80; head++) journal.noteExecuted({ epoch: 1, heights: [] }, head);
-  journal.keepDecided({ block, proof: { type: 'commits', certificate } });
-  journal.keepProposal(slot, proposal);
-  journal.keepHeld(slot, block.hash, { proposal, bodies });
-  journal.keepRounds(slot, { precommit: vote, exit: certificate });
+  const voteLog = new VoteLog([['0/0/0/rounds', bytes(1, 0)]], outbox);
+  for (let head = 70; head < 80; head++) voteLog.noteExecuted({ epoch: 1, heights: [] }, head);
+  voteLog.keepDecided({ block, proof: { type: 'commits', certificate } });
+  voteLog.keepProposal(slot, proposal);
+  voteLog.keepHeld(slot, block.hash, { proposal, bodies });
+  voteLog.keepRounds(slot, { precommit: vote, exit: certificate });
   return Object.fromEntries(
     outbox.effects.writes.map(({ key, value }) => [key, value ? toHex(value) : null]),
   );

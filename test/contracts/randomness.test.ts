@@ -149,7 +149,7 @@ describe('randomness', () => {
 
     test("CoinToss is the guide's listing, and falls both ways", async () => {
       const read = (path) => readFileSync(new URL(`../../${path}`, import.meta.url), 'utf8');
-      const [, listing] = /^```solidity\n([^]*?)^```/m.exec(read('docs/randomness.md'));
+      const [, listing] = /^```solidity\n([^]*?)^```/m.exec(read('docs/guides/randomness.md'));
       assert(read('contracts/examples/CoinToss.sol').endsWith(listing));
 
       const coin = await chain.deploy(artifactOf('examples/CoinToss'));

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { id } from 'ethers';
-import { createBlock } from '../../src/consensus/lattice/block.js';
-import { randomnessOf, sealMessage } from '../../src/consensus/seal/seal.js';
-import { KIND } from '../../src/consensus/statement.js';
+import { createBlock } from '../../src/consensus/model/block.js';
+import { randomnessOf, sealMessage } from '../../src/consensus/model/seal.js';
+import { KIND } from '../../src/consensus/model/statement.js';
 import { blsSign } from '../../src/crypto/bls.js';
 import { blsKeyArgument, blsSignatureArgument } from '../../src/system/contract-arguments.js';
 import {

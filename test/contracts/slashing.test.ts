@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { id, ZeroAddress } from 'ethers';
 import fc from 'fast-check';
 import { provenFault } from '../../src/consensus/epoch/evidence.js';
-import { KIND } from '../../src/consensus/statement.js';
+import { KIND } from '../../src/consensus/model/statement.js';
 import { SECP256K1_ORDER } from '../../src/crypto/ecdsa.js';
 import { fromHex, toHex } from '../../src/encoding/hex.js';
 import {

@@ -1,5 +1,5 @@
 import { id } from 'ethers';
-import { statementBytes } from '../../src/consensus/statement.js';
+import { statementBytes } from '../../src/consensus/model/statement.js';
 import { sign } from '../../src/crypto/ecdsa.js';
 import { keccak256 } from '../../src/crypto/hash.js';
 import { registrationArgument } from '../../src/system/contract-arguments.js';

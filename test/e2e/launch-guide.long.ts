@@ -6,7 +6,7 @@ import { devnetAccounts } from '../../src/genesis/devnet-accounts.js';
 import { killPrograms, Program, BIN_PATH } from '../support/cli.js';
 import { blockAt, freePorts, rpc, scratchFolder } from '../support/devnet.js';
 
-const GUIDE = readFileSync(new URL('../../docs/launch.md', import.meta.url), 'utf8');
+const GUIDE = readFileSync(new URL('../../docs/guides/launch.md', import.meta.url), 'utf8');
 const blocksOf = (language) =>
   [...GUIDE.matchAll(new RegExp(`^\`\`\`${language}\n([^]*?)^\`\`\``, 'gm'))].map(
     ([, text]) => text,

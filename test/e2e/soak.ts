@@ -1,7 +1,7 @@
 /** Four validators under steady load, with restarts. They must end with equal chains and flat memory. */
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Command } from 'commander';
-import { integerArgument } from '../../src/cli/integer-argument.js';
+import { integerArgument } from '../../src/cli/shared/integer-argument.js';
 import { underLoad } from '../support/loaded-devnet.js';
 import { median, residentMegabytes } from '../support/processes.js';
 

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { createBlock } from '../../src/consensus/lattice/block.js';
+import { createBlock } from '../../src/consensus/model/block.js';
 import { ZERO_HASH } from '../../src/encoding/hex.js';
 import { MAX_DELIVERIES, MAX_LANES } from '../../src/explorer/feed.js';
 import { parseGenesis } from '../../src/genesis/genesis-file.js';

@@ -1,9 +1,8 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
-import { runCeremony } from '../../src/consensus/dkg/ceremony.js';
-import { nodeKeysOf } from '../../src/consensus/epoch/node-keys.js';
+import { runCeremony } from '../../src/consensus/epoch/ceremony.js';
+import { nodeKeysOf } from '../../src/consensus/model/node-keys.js';
 import { keccakHex } from '../../src/crypto/hash.js';
-import { UserError } from '../../src/encoding/user-error.js';
 import { genesisHashOf } from '../../src/execution/genesis-block.js';
 import { createGenesis } from '../../src/genesis/create-genesis.js';
 import { parseDefinition, planOf } from '../../src/genesis/definition.js';
@@ -13,6 +12,7 @@ import { formatGenesis, parseGenesis } from '../../src/genesis/genesis-file.js';
 import { chainSpecOf } from '../../src/genesis/genesis.js';
 import * as addresses from '../../src/system/addresses.js';
 import { createRegistration, formatRegistration } from '../../src/system/registration.js';
+import { UserError } from '../../src/util/user-error.js';
 
 const DXN = 10n ** 18n;
 const FIRST = '0xf39fd6e51aad88f6f4ce6ab8827279cfffb92266';

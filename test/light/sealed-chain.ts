@@ -1,9 +1,9 @@
 /** A real chain and RPC server, whose deliveries are made up and whose seals are real. */
-import { crsSetOf } from '../../src/consensus/epoch/epoch.js';
 import { updateLedger } from '../../src/consensus/epoch/ledger-parts.js';
 import { genesisLedger } from '../../src/consensus/epoch/ledger.js';
 import { Participant } from '../../src/consensus/epoch/participant.js';
-import { sealMessage } from '../../src/consensus/seal/seal.js';
+import { crsSetOf } from '../../src/consensus/model/epoch.js';
+import { sealMessage } from '../../src/consensus/model/seal.js';
 import { createDevnetGenesis } from '../../src/genesis/devnet.js';
 import { formatGenesis } from '../../src/genesis/genesis-file.js';
 import { chainSpecOf } from '../../src/genesis/genesis.js';

@@ -1,6 +1,5 @@
 import assert from 'node:assert/strict';
 import { randomBytes } from 'node:crypto';
-import { UserError } from '../../src/encoding/user-error.js';
 import { MAX_UNSENT_BYTES, STREAM_WINDOW_BYTES } from '../../src/network/channel.js';
 import { BAN_PENALTY } from '../../src/network/reputation.js';
 import {
@@ -8,6 +7,7 @@ import {
   MAX_GOSSIP_BYTES,
   MAX_UNJUDGED_BYTES,
 } from '../../src/network/transport.js';
+import { UserError } from '../../src/util/user-error.js';
 import { until } from '../support/wait.js';
 import { closePeers, connected, knows, portOf, startPair, startPeer } from './transports.js';
 

@@ -1,12 +1,12 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { encodeMessage, encodePayload } from '../../src/consensus/messages.js';
-import { messagesIn, payloadOf } from '../support/payloads.js';
-import { fullDeliveryCodec } from '../../src/consensus/seal/seal.js';
+import { encodeMessage, encodePayload } from '../../src/consensus/model/messages.js';
+import { fullDeliveryCodec } from '../../src/consensus/model/seal.js';
 import { encode } from '../../src/encoding/codec.js';
 import { decodeTree, encodeTree } from '../../src/encoding/rlp-tree.js';
 import { corrupt } from '../sim/byzantine/index.js';
 import { World } from '../sim/world.js';
+import { messagesIn, payloadOf } from '../support/payloads.js';
 
 const MESSAGE_TYPES = 14;
 const STRANGER = `0x${'ee'.repeat(20)}`;

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { Inbox, SLICE_MS } from '../../src/node/replica/inbox.js';
-import { MAX_LINE_BYTES } from '../../src/node/replica/line.js';
+import { MAX_QUEUE_BYTES } from '../../src/node/replica/peer-queue.js';
 import { Throttle } from '../../src/node/replica/throttle.js';
 import { Scheduler } from '../sim/scheduler.js';
 import { payloadOf } from '../support/payloads.js';
@@ -86,7 +86,10 @@ describe('the inbox', () => {
 
   it('bounds a peer’s line, and lets it go when the peer leaves', async () => {
     const { inbox, flood } = setUp();
-    const verdicts = [flood('stranger'), inbox.receive('stranger', new Uint8Array(MAX_LINE_BYTES))];
+    const verdicts = [
+      flood('stranger'),
+      inbox.receive('stranger', new Uint8Array(MAX_QUEUE_BYTES)),
+    ];
     assert.equal(inbox.receive('stranger', GOSSIP, 'transactions'), 'ignore');
     inbox.keepOnly(['member']);
     assert.deepEqual(await Promise.all(verdicts), ['ignore', 'ignore']);

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { fullDeliveryCodec } from '../../src/consensus/seal/seal.js';
+import { fullDeliveryCodec } from '../../src/consensus/model/seal.js';
 import { encode } from '../../src/encoding/codec.js';
 import { Sync } from '../../src/node/replica/sync.js';
 import { World } from '../sim/world.js';

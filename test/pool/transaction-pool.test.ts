@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { Wallet } from 'ethers';
-import { chainOf } from '../../src/consensus/mempool.js';
+import { chainOf } from '../../src/consensus/host/mempool.js';
 import { fromHex, toHex } from '../../src/encoding/hex.js';
 import { ORDERED_PATIENCE_BLOCKS } from '../../src/pool/limits.js';
 import { ETHER, GWEI } from '../support/signer.js';

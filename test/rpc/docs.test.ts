@@ -2,9 +2,9 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { startRpcNode } from '../support/rpc-node.js';
 
-describe('docs/rpc.md', () => {
+describe('docs/reference/rpc.md', () => {
   it('lists exactly the methods that are served', async () => {
-    const page = readFileSync(new URL('../../docs/rpc.md', import.meta.url), 'utf8');
+    const page = readFileSync(new URL('../../docs/reference/rpc.md', import.meta.url), 'utf8');
     const tables = page.slice(page.indexOf('## Methods'), page.indexOf('### Left out'));
     const firstCells = tables.match(/^\|[^|]+/gm)!.join();
     const node = await startRpcNode();

@@ -4,13 +4,13 @@ import { request as httpRequest } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import express from 'express';
 import { WebSocket } from 'ws';
-import { UserError } from '../../src/encoding/user-error.js';
 import * as limits from '../../src/rpc/limits.js';
 import { method } from '../../src/rpc/method.js';
 import { Pacer } from '../../src/rpc/pacer.js';
 import * as p from '../../src/rpc/params/parser.js';
 import { Dispatcher } from '../../src/rpc/transport/dispatcher.js';
 import { listen } from '../../src/rpc/transport/listen.js';
+import { UserError } from '../../src/util/user-error.js';
 
 const call = (name, params?, id: unknown = 1) => ({ jsonrpc: '2.0', id, method: name, params });
 

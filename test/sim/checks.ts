@@ -1,16 +1,16 @@
 import assert from 'node:assert/strict';
-import { proposalValue } from '../../src/consensus/agreement/proposal.js';
-import { crsSetOf, notarySetOf, type Epoch } from '../../src/consensus/epoch/epoch.js';
-import type { LatticeBlock } from '../../src/consensus/lattice/block.js';
-import { MAX_CLOCK_LEAD_MS } from '../../src/consensus/limits.js';
-import { chainOf } from '../../src/consensus/mempool.js';
-import { type Message } from '../../src/consensus/messages.js';
-import { messagesIn } from '../support/payloads.js';
-import { quorum } from '../../src/consensus/quorum.js';
-import { sealMessage, type FullDelivery } from '../../src/consensus/seal/seal.js';
+import { chainOf } from '../../src/consensus/host/mempool.js';
+import type { LatticeBlock } from '../../src/consensus/model/block.js';
+import { crsSetOf, notarySetOf, type Epoch } from '../../src/consensus/model/epoch.js';
+import { MAX_CLOCK_LEAD_MS } from '../../src/consensus/model/limits.js';
+import { type Message } from '../../src/consensus/model/messages.js';
+import { proposalValue } from '../../src/consensus/model/proposal.js';
+import { quorum } from '../../src/consensus/model/quorum.js';
+import { sealMessage, type FullDelivery } from '../../src/consensus/model/seal.js';
 import { verifyShare } from '../../src/crypto/threshold.js';
 import type { Address, Hash } from '../../src/encoding/hex.js';
 import type { Outcome } from '../../src/execution/outcome.js';
+import { messagesIn } from '../support/payloads.js';
 import type { SimulatedNode } from './node.js';
 import { GENESIS_TIME_MS, type World } from './world.js';
 

@@ -1,4 +1,4 @@
-import type { Write } from '../../src/consensus/outbox.js';
+import type { Write } from '../../src/consensus/host/outbox.js';
 import type { Random } from './random.js';
 import type { Scheduler } from './scheduler.js';
 

@@ -1,4 +1,4 @@
-import type { Verdict } from '../../src/consensus/verdict.js';
+import type { Verdict } from '../../src/consensus/model/verdict.js';
 import { keccakHex } from '../../src/crypto/hash.js';
 import type { Address } from '../../src/encoding/hex.js';
 import type { Topic, Transport, TransportListener } from '../../src/network/transport.js';

@@ -1,4 +1,4 @@
-import type { NodeKeys } from '../../src/consensus/epoch/node-keys.js';
+import type { NodeKeys } from '../../src/consensus/model/node-keys.js';
 import { Replica } from '../../src/node/replica/replica.js';
 import { TransactionPool } from '../../src/pool/transaction-pool.js';
 import type { Behaviour } from './byzantine/behaviour.js';
@@ -16,7 +16,7 @@ export class SimulatedNode {
   behaviour: Behaviour | undefined;
   disk: Disk;
   private running: { replica: Replica; pool: TransactionPool } | undefined;
-  /** What the pool's journal would hold. */
+  /** What the pool's voteLog would hold. */
   private readonly submitted: Uint8Array[] = [];
 
   constructor(

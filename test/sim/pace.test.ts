@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
-import { makesCutOff } from '../../src/consensus/agreement/election.js';
-import { MAX_UNEXECUTED_HEIGHTS } from '../../src/consensus/session.js';
+import { makesCutOff } from '../../src/consensus/agreement/leader-election.js';
+import { MAX_UNEXECUTED_HEIGHTS } from '../../src/consensus/engine/epoch-session.js';
 import { keccak256, keccakHex } from '../../src/crypto/hash.js';
 import { World } from './world.js';
 

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { LINGER_BLOCKS } from '../../src/consensus/journal.js';
+import { LINGER_BLOCKS } from '../../src/consensus/host/vote-log.js';
 import { World } from './world.js';
 
 describe('recovery, on the virtual clock', () => {

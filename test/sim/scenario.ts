@@ -1,6 +1,6 @@
 /** One run of the fault simulator: the seed picks a network and its faults, and then they end. */
 import assert from 'node:assert/strict';
-import { maxFaulty } from '../../src/consensus/quorum.js';
+import { maxFaulty } from '../../src/consensus/model/quorum.js';
 import { BEHAVIOURS, corrupt } from './byzantine/index.js';
 import { Random } from './random.js';
 import { World, type Setup } from './world.js';

@@ -1,12 +1,12 @@
-import { runCeremony } from '../../src/consensus/dkg/ceremony.js';
-import type { Config, Epoch } from '../../src/consensus/epoch/epoch.js';
+import { runCeremony } from '../../src/consensus/epoch/ceremony.js';
 import { genesisLedger } from '../../src/consensus/epoch/ledger.js';
-import { nodeKeysOf, type NodeKeys } from '../../src/consensus/epoch/node-keys.js';
 import type { Snapshot } from '../../src/consensus/epoch/registry.js';
-import { messagesIn, payloadOf } from '../support/payloads.js';
+import type { Config, Epoch } from '../../src/consensus/model/epoch.js';
+import { nodeKeysOf, type NodeKeys } from '../../src/consensus/model/node-keys.js';
 import { keccak256, keccakHex } from '../../src/crypto/hash.js';
 import type { Address, Hash } from '../../src/encoding/hex.js';
 import { MemoryRegistry } from '../support/memory-registry.js';
+import { messagesIn, payloadOf } from '../support/payloads.js';
 import { Signer } from '../support/signer.js';
 import { SimulatedChain } from './chain.js';
 import { Checks } from './checks.js';

@@ -1,17 +1,17 @@
 import assert from 'node:assert/strict';
 import { verifyMerkleProof } from '@ethereumjs/mpt';
 import fc from 'fast-check';
-import { fullDeliveryCodec } from '../../src/consensus/seal/seal.js';
+import { fullDeliveryCodec } from '../../src/consensus/model/seal.js';
 import { keccak256, keccakHex } from '../../src/crypto/hash.js';
 import * as c from '../../src/encoding/codec.js';
 import { fromHex, toHex } from '../../src/encoding/hex.js';
 import { slotOf } from '../../src/execution/state/overlay.js';
+import { logsIn } from '../../src/rpc/logs.js';
 import { encodeAccount } from '../../src/storage/account.js';
 import { StateUnavailableError } from '../../src/storage/chain-store.js';
 import { KEY } from '../../src/storage/keys.js';
-import { fromRecord } from '../../src/storage/trie/node.js';
-import { logsIn } from '../../src/rpc/logs.js';
 import { candidateBlocks } from '../../src/storage/log-index.js';
+import { fromRecord } from '../../src/storage/trie/node.js';
 import { TestChain, testSpec, type TestChainOptions } from '../support/chain.js';
 import { ETHER, Signer } from '../support/signer.js';
 

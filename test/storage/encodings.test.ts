@@ -4,7 +4,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Level } from 'level';
-import { fullDeliveryCodec } from '../../src/consensus/seal/seal.js';
+import { fullDeliveryCodec } from '../../src/consensus/model/seal.js';
 import { keccakHex } from '../../src/crypto/hash.js';
 import * as c from '../../src/encoding/codec.js';
 import { toHex } from '../../src/encoding/hex.js';

@@ -3,7 +3,7 @@ import { createMerkleProof, MerklePatriciaTrie } from '@ethereumjs/mpt';
 import { RLP } from '@ethereumjs/rlp';
 import fc from 'fast-check';
 import { fromHex, toHex } from '../../src/encoding/hex.js';
-import { rlpBytes, rlpList, rlpPayload, rlpUint } from '../../src/storage/rlp.js';
+import { rlpBytes, rlpList, rlpPayload, rlpUint } from '../../src/encoding/rlp-writer.js';
 import { findLeaf, prove } from '../../src/storage/trie/read.js';
 import { discardTrie, EMPTY_ROOT, listRoot, updateTrie } from '../../src/storage/trie/update.js';
 import { MemoryState } from '../support/memory-state.js';

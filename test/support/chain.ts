@@ -2,9 +2,9 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { nodeKeysOf } from '../../src/consensus/epoch/node-keys.js';
-import { createBlock } from '../../src/consensus/lattice/block.js';
-import { MAX_BLOCK_TRANSACTIONS, SEAL_LAG } from '../../src/consensus/limits.js';
+import { createBlock } from '../../src/consensus/model/block.js';
+import { MAX_BLOCK_TRANSACTIONS, SEAL_LAG } from '../../src/consensus/model/limits.js';
+import { nodeKeysOf } from '../../src/consensus/model/node-keys.js';
 import { keccak256, keccakHex } from '../../src/crypto/hash.js';
 import { fromHex, ZERO_ADDRESS, ZERO_HASH, type Hash } from '../../src/encoding/hex.js';
 import type { Allocation, ChainSpec } from '../../src/execution/chain-spec.js';

@@ -7,7 +7,7 @@ import { SimpleStateManager } from '@ethereumjs/statemanager';
 import { Account, bigIntToUnpaddedBytes, bytesToBigInt } from '@ethereumjs/util';
 import { createAddressFromString as addressOf } from '@ethereumjs/util';
 import { getBytes, hexlify, id, Interface, toBeHex } from 'ethers';
-import { nodeKeysOf } from '../../src/consensus/epoch/node-keys.js';
+import { nodeKeysOf } from '../../src/consensus/model/node-keys.js';
 import { keccak256 } from '../../src/crypto/hash.js';
 import { devnetAccounts } from '../../src/genesis/devnet-accounts.js';
 import { createDevnetGenesis } from '../../src/genesis/devnet.js';

@@ -1,13 +1,13 @@
 import assert from 'node:assert/strict';
-import { runCeremony } from '../../src/consensus/dkg/ceremony.js';
 import { recoverShare } from '../../src/consensus/dkg/transcript.js';
-import { crsSetOf, type Config } from '../../src/consensus/epoch/epoch.js';
+import { runCeremony } from '../../src/consensus/epoch/ceremony.js';
 import { ledgerChanges, updateLedger } from '../../src/consensus/epoch/ledger-parts.js';
 import { applyDelivery, genesisLedger, type Ledger } from '../../src/consensus/epoch/ledger.js';
 import { readMessage, signMessage } from '../../src/consensus/epoch/messages.js';
-import type { NodeKeys } from '../../src/consensus/epoch/node-keys.js';
 import { Participant } from '../../src/consensus/epoch/participant.js';
-import { statementBytes } from '../../src/consensus/statement.js';
+import { crsSetOf, type Config } from '../../src/consensus/model/epoch.js';
+import type { NodeKeys } from '../../src/consensus/model/node-keys.js';
+import { statementBytes } from '../../src/consensus/model/statement.js';
 import { sign } from '../../src/crypto/ecdsa.js';
 import { keccak256, keccakHex } from '../../src/crypto/hash.js';
 import { verifyThreshold } from '../../src/crypto/threshold.js';

@@ -1,6 +1,6 @@
-import type { Config, NodeIdentity } from '../../src/consensus/epoch/epoch.js';
 import type { EpochOpening, Registry, Snapshot } from '../../src/consensus/epoch/registry.js';
-import type { Evidence } from '../../src/consensus/statement.js';
+import type { Config, NodeIdentity } from '../../src/consensus/model/epoch.js';
+import type { Evidence } from '../../src/consensus/model/statement.js';
 
 /** Stands in for the system contracts. A test sets `nodes` and `config`, and reads the calls. */
 export class MemoryRegistry implements Registry {

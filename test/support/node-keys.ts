@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { recoverShare } from '../../src/consensus/dkg/transcript.js';
-import type { Committee, Config } from '../../src/consensus/epoch/epoch.js';
-import { nodeKeysOf, type NodeKeys } from '../../src/consensus/epoch/node-keys.js';
-import { threshold } from '../../src/consensus/quorum.js';
+import type { Committee, Config } from '../../src/consensus/model/epoch.js';
+import { nodeKeysOf, type NodeKeys } from '../../src/consensus/model/node-keys.js';
+import { threshold } from '../../src/consensus/model/quorum.js';
 import { keccak256 } from '../../src/crypto/hash.js';
 import { combineShares, signShare } from '../../src/crypto/threshold.js';
 

@@ -4,7 +4,7 @@ import {
   encodePayload,
   splitPayload,
   type Message,
-} from '../../src/consensus/messages.js';
+} from '../../src/consensus/model/messages.js';
 
 export function messagesIn(payload: Uint8Array): Message[] {
   return splitPayload(payload).map(decodeMessage);

@@ -1,9 +1,9 @@
-/** The real RPC server, pool, journal and chain, with made-up deliveries in place of consensus. */
+/** The real RPC server, pool, poolStore and chain, with made-up deliveries in place of consensus. */
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { fromHex } from '../../src/encoding/hex.js';
 import { devnetAccounts } from '../../src/genesis/devnet-accounts.js';
-import { Journal } from '../../src/pool/journal.js';
+import { PoolStore } from '../../src/pool/pool-store.js';
 import { TransactionPool } from '../../src/pool/transaction-pool.js';
 import { startRpcServer } from '../../src/rpc/server.js';
 import { TEST_VALIDATOR, TestChain, type TestChainOptions } from './chain.js';
@@ -28,13 +28,13 @@ export async function startRpcNode(options: TestChainOptions = {}) {
   });
   const faults: unknown[] = [];
   const onFault = (error) => faults.push(error);
-  const journal = await Journal.open(join(scratchFolder(), 'pool'), pool, onFault);
+  const poolStore = await PoolStore.open(join(scratchFolder(), 'pool'), pool, onFault);
   const listeners: (() => void)[] = [];
   const status = { synced: true, bestKnownNumber: 0, peers: 3 };
   const backend = {
     store,
     pool,
-    submit: (raw) => journal.submit(raw),
+    submit: (raw) => poolStore.submit(raw),
     onBlock: (listener) => listeners.push(listener),
     nodeInfo: () => ({ address: TEST_VALIDATOR.identity.address, multiaddrs: ['/memory/1'] }),
     status: () => status,
@@ -71,7 +71,7 @@ export async function startRpcNode(options: TestChainOptions = {}) {
 
   async function close() {
     await server.close();
-    await journal.close();
+    await poolStore.close();
     await chain.close();
     assert.deepEqual(faults, [], 'no request may reach a fault');
   }

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { nodeKeysOf } from '../../src/consensus/epoch/node-keys.js';
+import { nodeKeysOf } from '../../src/consensus/model/node-keys.js';
 import {
   createRegistration,
   formatRegistration,

@@ -1,4 +1,4 @@
-/** Runs docs/tools.md: each listing that names a file is written, and each shell listing is run. */
+/** Runs docs/guides/tools.md: each listing that names a file is written, and each shell listing is run. */
 import assert from 'node:assert/strict';
 import { execFile } from 'node:child_process';
 import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
@@ -13,7 +13,7 @@ import { foundryBinary, startAnvil } from '../support/foundry.js';
 import { mined, provider, proxy } from './network.js';
 
 const ROOT = join(import.meta.dirname, '../..');
-const GUIDE = readFileSync(join(ROOT, 'docs/tools.md'), 'utf8');
+const GUIDE = readFileSync(join(ROOT, 'docs/guides/tools.md'), 'utf8');
 
 /** The guide's configuration, with the compiler of the solc package in place of a download. */
 const OFFLINE_HARDHAT = `

@@ -1,8 +1,8 @@
 /** The node that served this page. */
 import { createPublicClient, http, rpcSchema } from 'viem';
 import type { Address, Hash, Hex } from '../../src/encoding/hex.js';
-import { UserError } from '../../src/encoding/user-error.js';
 import { MULTICALL3_ADDRESS } from '../../src/system/addresses.js';
+import { UserError } from '../../src/util/user-error.js';
 import { UNREACHABLE } from '../lib/describe-error.js';
 
 export interface LatticeBlock {

@@ -1,9 +1,9 @@
-import type { Config } from '../../src/consensus/epoch/epoch.js';
-import { at } from '../../src/encoding/at.js';
+import type { Config } from '../../src/consensus/model/epoch.js';
 import type { Address } from '../../src/encoding/hex.js';
 import { governanceAbi } from '../../src/system/abis.js';
 import { GOVERNANCE_ADDRESS } from '../../src/system/addresses.js';
 import { configOf, PARAMETERS, type Parameter } from '../../src/system/parameters.js';
+import { at } from '../../src/util/at.js';
 import { MULTICALL, node } from './node.js';
 import { readValidatorsOf, STAKING } from './validators.js';
 

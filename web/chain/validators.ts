@@ -1,9 +1,9 @@
 import type { Participation } from '../../src/consensus/epoch/registry.js';
-import { at } from '../../src/encoding/at.js';
 import type { Address } from '../../src/encoding/hex.js';
 import type { Roster } from '../../src/explorer/api.js';
 import { stakingAbi } from '../../src/system/abis.js';
 import { STAKING_ADDRESS } from '../../src/system/addresses.js';
+import { at } from '../../src/util/at.js';
 import { currentLive } from './live.js';
 import { ask, MULTICALL, node } from './node.js';
 

@@ -1,7 +1,7 @@
 /** The light client, with the hand-overs that it has verified kept between visits. */
-import { UserError } from '../../src/encoding/user-error.js';
 import { httpRequest, LightClient, trustRootOf } from '../../src/light/index.js';
 import type { TrustRoot, VerifiedBlock } from '../../src/light/index.js';
+import { UserError } from '../../src/util/user-error.js';
 import { recall, remember } from '../lib/remembered.js';
 import { ask } from './node.js';
 

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { UserError } from '../../src/encoding/user-error.js';
+import { UserError } from '../../src/util/user-error.js';
 import { useStore } from '../lib/store.js';
 import type { Action } from '../wallet/use-action.js';
 import { addNetwork, connection, wallets } from '../wallet/wallets.js';

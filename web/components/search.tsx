@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
-import { UserError } from '../../src/encoding/user-error.js';
+import { UserError } from '../../src/util/user-error.js';
 import { node } from '../chain/node.js';
 import { describeError } from '../lib/describe-error.js';
 import { navigate } from '../lib/navigation.js';

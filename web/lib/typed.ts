@@ -1,8 +1,8 @@
 /** What people type or paste, with the spaces and capitals that come along. */
 import { isAddress } from 'viem';
 import type { Address, Hash } from '../../src/encoding/hex.js';
-import { UserError } from '../../src/encoding/user-error.js';
 import { parseAmount } from '../../src/system/amounts.js';
+import { UserError } from '../../src/util/user-error.js';
 
 function hexOf(text: string, digits: number): Hash | undefined {
   const bare = text.trim().toLowerCase().replace(/^0x/, '');

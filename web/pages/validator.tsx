@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
-import { at } from '../../src/encoding/at.js';
 import type { Address } from '../../src/encoding/hex.js';
+import { at } from '../../src/util/at.js';
 import { node } from '../chain/node.js';
 import { readValidators, STAKING, type Validator } from '../chain/validators.js';
 import { WithAccount } from '../components/forms.js';

@@ -1,10 +1,10 @@
 /** Turns a system contract's custom error into a sentence that says what is needed. */
 import { BaseError, decodeErrorResult, isHex } from 'viem';
-import { at } from '../../src/encoding/at.js';
 import type { Hex } from '../../src/encoding/hex.js';
-import { UserError } from '../../src/encoding/user-error.js';
 import { governanceAbi, stakingAbi } from '../../src/system/abis.js';
 import { PARAMETERS } from '../../src/system/parameters.js';
+import { at } from '../../src/util/at.js';
+import { UserError } from '../../src/util/user-error.js';
 import { formatParameter, PARAMETER_LABELS } from '../chain/parameters.js';
 import { exactDxn, plural } from '../lib/format.js';
 

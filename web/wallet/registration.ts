@@ -1,8 +1,8 @@
 import { encodeFunctionData } from 'viem';
 import type { Address, Hex } from '../../src/encoding/hex.js';
-import { UserError } from '../../src/encoding/user-error.js';
 import { registrationArgument } from '../../src/system/contract-arguments.js';
 import { decodeRegistration } from '../../src/system/registration-text.js';
+import { UserError } from '../../src/util/user-error.js';
 import { currentLive } from '../chain/live.js';
 import { STAKING } from '../chain/validators.js';
 

@@ -1,6 +1,6 @@
 import { numberToHex } from 'viem';
 import type { Address, Hash, Hex } from '../../src/encoding/hex.js';
-import { UserError } from '../../src/encoding/user-error.js';
+import { UserError } from '../../src/util/user-error.js';
 import { currentLive } from '../chain/live.js';
 import { node } from '../chain/node.js';
 import { codeOf } from '../lib/describe-error.js';

@@ -1,6 +1,6 @@
 import { useRef, useState } from 'preact/hooks';
 import type { Hash } from '../../src/encoding/hex.js';
-import { UserError } from '../../src/encoding/user-error.js';
+import { UserError } from '../../src/util/user-error.js';
 import { node, replacementOf } from '../chain/node.js';
 import { describeError } from '../lib/describe-error.js';
 import { reloadAll, sleep } from '../lib/use-load.js';

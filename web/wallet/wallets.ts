@@ -1,7 +1,7 @@
 /** Finds the browser's wallets (EIP-6963), and keeps the connection to one of them. */
 import { numberToHex } from 'viem';
 import type { Address } from '../../src/encoding/hex.js';
-import { UserError } from '../../src/encoding/user-error.js';
+import { UserError } from '../../src/util/user-error.js';
 import { currentLive } from '../chain/live.js';
 import { recall, remember } from '../lib/remembered.js';
 import { Store } from '../lib/store.js';

@@ -2,13 +2,13 @@
 import { Interface } from 'ethers/abi';
 import { JsonRpcProvider, Network } from 'ethers/providers';
 import { FetchRequest } from 'ethers/utils';
-import type { Config } from '../../consensus/epoch/epoch.js';
-import { at } from '../../encoding/at.js';
+import type { Config } from '../../consensus/model/epoch.js';
 import type { Address } from '../../encoding/hex.js';
-import { UserError } from '../../encoding/user-error.js';
 import { governanceAbi, stakingAbi } from '../../system/abis.js';
 import { GOVERNANCE_ADDRESS, STAKING_ADDRESS } from '../../system/addresses.js';
 import { configOf } from '../../system/parameters.js';
+import { at } from '../../util/at.js';
+import { UserError } from '../../util/user-error.js';
 
 export interface SystemContract {
   readonly address: Address;

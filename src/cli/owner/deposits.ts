@@ -1,6 +1,5 @@
 /** What `stake`, `unstake`, `withdraw`, `claim`, `unjail` and `stake-status` do. */
 import type { Address } from '../../encoding/hex.js';
-import { UserError } from '../../encoding/user-error.js';
 import { formatAmount } from '../../system/amounts.js';
 import { registrationArgument } from '../../system/contract-arguments.js';
 import {
@@ -8,9 +7,10 @@ import {
   parseRegistration,
   type Registration,
 } from '../../system/registration.js';
+import { UserError } from '../../util/user-error.js';
+import { withNode, withOwner, type NodeSession, type OwnerSession } from './access.js';
 import { read, readNode, STAKING, type NodeRecord } from './contracts.js';
 import type { NodeOptions, OwnerOptions } from './options.js';
-import { withNode, withOwner, type NodeSession, type OwnerSession } from './session.js';
 import { eventValue, transact } from './transact.js';
 import { describeEpoch } from './wording.js';
 

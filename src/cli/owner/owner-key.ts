@@ -3,7 +3,7 @@ import { Writable } from 'node:stream';
 import { isKeystoreJson, Wallet, type BaseWallet } from 'ethers/wallet';
 import { readPasswordFile, readTextFile } from '../../config/read-file.js';
 import { SECP256K1_ORDER } from '../../crypto/ecdsa.js';
-import { UserError } from '../../encoding/user-error.js';
+import { UserError } from '../../util/user-error.js';
 import type { OwnerOptions } from './options.js';
 
 /** Never from a flag, which other users can read in the process list. No message repeats it. */

@@ -1,10 +1,11 @@
 /** What `propose`, `vote` and `proposals` do. */
 import type { LogDescription } from 'ethers/abi';
-import { PROTOCOL_VERSION } from '../../consensus/limits.js';
-import { at } from '../../encoding/at.js';
-import { UserError } from '../../encoding/user-error.js';
+import { PROTOCOL_VERSION } from '../../consensus/model/limits.js';
 import { configOf, PARAMETERS, parameterValues, type Parameter } from '../../system/parameters.js';
-import { riskLine } from '../risk-line.js';
+import { at } from '../../util/at.js';
+import { UserError } from '../../util/user-error.js';
+import { riskLine } from '../shared/risk-line.js';
+import { withConnection, withOwner } from './access.js';
 import {
   GOVERNANCE,
   read,
@@ -14,7 +15,6 @@ import {
   type Connection,
 } from './contracts.js';
 import type { OwnerOptions, RpcOptions } from './options.js';
-import { withConnection, withOwner } from './session.js';
 import { eventValue, transact } from './transact.js';
 import { describeEpoch, formatDuration, formatValue } from './wording.js';
 

@@ -1,9 +1,9 @@
 /** Turns a contract's custom error into a sentence that says what is needed, or how long remains. */
 import type { ErrorDescription } from 'ethers/abi';
-import { at } from '../../encoding/at.js';
 import { ZERO_ADDRESS } from '../../encoding/hex.js';
 import { formatAmount } from '../../system/amounts.js';
 import { PARAMETERS } from '../../system/parameters.js';
+import { at } from '../../util/at.js';
 import type { Connection } from './contracts.js';
 import { describeEpoch, formatValue } from './wording.js';
 

@@ -3,8 +3,8 @@ import type { LogDescription } from 'ethers/abi';
 import type { TransactionReceipt } from 'ethers/providers';
 import { isCallException } from 'ethers/utils';
 import type { BaseWallet } from 'ethers/wallet';
-import { UserError } from '../../encoding/user-error.js';
 import { formatAmount } from '../../system/amounts.js';
+import { UserError } from '../../util/user-error.js';
 import type { Connection, SystemContract } from './contracts.js';
 import { explainRefusal } from './refusals.js';
 

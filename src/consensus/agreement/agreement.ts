@@ -2,7 +2,7 @@
  * The rounds of Byzantine agreement for one height of one chain: Algorithm 1 of the paper (§3.2),
  * from step 2 on. It knows values only as hashes, and trusts its caller to have checked signatures.
  *
- * It departs from the paper in these ways, each explained in docs/protocol.md:
+ * It departs from the paper in these ways, each explained in docs/design/protocol.md:
  * - A quorum is ⌊2n/3⌋+1.
  * - Being locked on ⊥ is not being unlocked.
  * - Timers are upper bounds that grow with the round. A step is taken as soon as it can be.
@@ -10,22 +10,19 @@
  * - From round t+2, notaries follow a rotating coordinator when that is safe.
  */
 import type { Hash } from '../../encoding/hex.js';
-import type { Clock } from '../clock.js';
-import { maxFaulty } from '../quorum.js';
-import { Tally } from './tally.js';
-import { certifiedBlock, SKIP, type Certificate, type Phase, type Vote } from './vote.js';
+import type { Clock } from '../host/clock.js';
+import { maxFaulty } from '../model/quorum.js';
+import {
+  certifiedBlock,
+  SKIP,
+  type Certificate,
+  type RoundState,
+  type Phase,
+  type Vote,
+} from '../model/vote.js';
+import { VoteTally } from './vote-tally.js';
 
 const MAX_TIMEOUT_FACTOR = 8;
-
-/** What a notary must find again after a crash: its latest votes, and the quorums behind them. */
-export interface Memory {
-  precommit?: Vote | undefined;
-  commit?: Vote | undefined;
-  /** The highest pre-commit quorum seen: the paper's lockvalue and lockround. */
-  lock?: Certificate | undefined;
-  /** The commit quorum on which a round was last left. */
-  exit?: Certificate | undefined;
-}
 
 export interface AgreementHost {
   readonly size: number;
@@ -42,14 +39,14 @@ export interface AgreementHost {
   /** Signs a vote and sends it, after the block it names is on disk. */
   cast(phase: Phase, round: number, value: Hash): Vote;
   relay(certificate: Certificate): void;
-  remember(memory: Memory): void;
+  remember(memory: RoundState): void;
 }
 
 export class Agreement {
   round: number;
   /** A commit quorum for one block. */
   decision: Certificate | undefined;
-  readonly tally: Tally;
+  readonly tally: VoteTally;
 
   /** The highest round in which each value had a pre-commit quorum. */
   private readonly certifiedIn = new Map<Hash, number>();
@@ -60,13 +57,13 @@ export class Agreement {
 
   constructor(
     private readonly host: AgreementHost,
-    readonly memory: Memory = {},
+    readonly memory: RoundState = {},
   ) {
     const { precommit, commit, lock, exit } = memory;
     const rounds = [precommit?.round, commit?.round, lock?.round, (exit?.round ?? 0) + 1];
     this.round = Math.max(...rounds.map((round) => round ?? 0));
     this.boundSince = lock?.round ?? 0;
-    this.tally = new Tally(host.size);
+    this.tally = new VoteTally(host.size);
     this.tally.moveTo(this.round);
     if (lock) this.addCertificate(lock);
     for (const vote of [precommit, commit]) if (vote) this.addVote(vote);
@@ -205,7 +202,7 @@ export class Agreement {
     this.addVote(vote);
   }
 
-  private update(change: Memory): void {
+  private update(change: RoundState): void {
     this.host.remember(Object.assign(this.memory, change));
   }
 

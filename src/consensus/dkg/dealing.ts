@@ -5,14 +5,14 @@ import { deriveKey } from '../../crypto/derive.js';
 import { commitTo, isCommittedShare, splitSecret } from '../../crypto/feldman.js';
 import { keccakHex } from '../../crypto/hash.js';
 import { isLink, linkOf, padShare } from '../../crypto/share-encryption.js';
-import { at } from '../../encoding/at.js';
 import * as c from '../../encoding/codec.js';
 import { fromHex, type Address, type Hash } from '../../encoding/hex.js';
-import { blsPublicKeyCodec, blsSignatureCodec, membersCodec } from '../epoch/codecs.js';
-import type { NodeIdentity } from '../epoch/epoch.js';
-import type { NodeKeys } from '../epoch/node-keys.js';
-import { MAX_COMMITTEE_SIZE } from '../limits.js';
-import { threshold } from '../quorum.js';
+import { at } from '../../util/at.js';
+import { blsPublicKeyCodec, blsSignatureCodec, membersCodec } from '../model/epoch-codecs.js';
+import type { NodeIdentity } from '../model/epoch.js';
+import { MAX_COMMITTEE_SIZE } from '../model/limits.js';
+import type { NodeKeys } from '../model/node-keys.js';
+import { threshold } from '../model/quorum.js';
 
 /** One run of the key generation. */
 export interface Dkg {

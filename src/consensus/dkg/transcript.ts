@@ -3,12 +3,12 @@ import { equalBytes } from '@noble/curves/utils.js';
 import { blsPublicKeyOf, isBlsPublicKey } from '../../crypto/bls.js';
 import { linkOf, padShare } from '../../crypto/share-encryption.js';
 import { addCommitments, addShares } from '../../crypto/threshold.js';
-import { at } from '../../encoding/at.js';
 import * as c from '../../encoding/codec.js';
-import { blsPublicKeyCodec } from '../epoch/codecs.js';
-import type { Committee } from '../epoch/epoch.js';
-import type { NodeKeys } from '../epoch/node-keys.js';
-import { MAX_COMMITTEE_SIZE } from '../limits.js';
+import { at } from '../../util/at.js';
+import { blsPublicKeyCodec } from '../model/epoch-codecs.js';
+import type { Committee } from '../model/epoch.js';
+import { MAX_COMMITTEE_SIZE } from '../model/limits.js';
+import type { NodeKeys } from '../model/node-keys.js';
 import {
   labelOf,
   memberIndexCodec,

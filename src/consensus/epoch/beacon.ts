@@ -6,11 +6,11 @@
 import assert from 'node:assert/strict';
 import { keccakHex } from '../../crypto/hash.js';
 import { combineShares, verifyShare } from '../../crypto/threshold.js';
-import { at } from '../../encoding/at.js';
 import { fromHex, type Hash } from '../../encoding/hex.js';
-import { threshold } from '../quorum.js';
-import { statementBytes } from '../statement.js';
-import { crsSetOf } from './epoch.js';
+import { at } from '../../util/at.js';
+import { crsSetOf } from '../model/epoch.js';
+import { threshold } from '../model/quorum.js';
+import { statementBytes } from '../model/statement.js';
 import type { Beacon, Ledger } from './ledger-state.js';
 
 export function crsMessage(genesisHash: Hash, { epoch, past }: Ledger): Uint8Array {

@@ -2,8 +2,8 @@
  * The chance that a committee drawn at random has more than t Byzantine members (paper §4.5,
  * Table 1). The distribution is hypergeometric, and is counted here in exact integers.
  */
-import { maxFaulty } from '../quorum.js';
-import type { Config } from './epoch.js';
+import type { Config } from '../model/epoch.js';
+import { maxFaulty } from '../model/quorum.js';
 
 export interface Population {
   readonly nodes: number;

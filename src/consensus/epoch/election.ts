@@ -7,14 +7,19 @@
  * With too few live nodes, or after the last attempt, the sitting committees carry on instead.
  */
 import { keccakHex } from '../../crypto/hash.js';
-import { at } from '../../encoding/at.js';
 import { fromHex, type Address, type Hash } from '../../encoding/hex.js';
+import { at } from '../../util/at.js';
 import { dkgOf } from '../dkg/dealing.js';
-import { awaitsAnyone, fellShort, finishSession, startSession } from '../dkg/session.js';
-import { MIN_COMMITTEE_SIZE } from '../limits.js';
-import { quorum } from '../quorum.js';
+import {
+  awaitsAnyone,
+  fellShort,
+  finishKeyGeneration,
+  startKeyGeneration,
+} from '../dkg/key-generation.js';
+import { crsSetOf, notarySetOf, type Committee } from '../model/epoch.js';
+import { MIN_COMMITTEE_SIZE } from '../model/limits.js';
+import { quorum } from '../model/quorum.js';
 import { isOverdue } from './deadline.js';
-import { crsSetOf, notarySetOf, type Committee } from './epoch.js';
 import { hasRunItsLength, type Attempt, type Ledger, type Opening } from './ledger-state.js';
 import { isPresent } from './roster.js';
 import { elect, seatCommittees, shareSeats, withMembers } from './seats.js';
@@ -88,7 +93,7 @@ function startAttempt(
     attempt: { ...start, phase: 'deal', seats: seats.slice(keyed.length) },
     sessions: distinct
       .slice(keyed.length)
-      .map(({ members }) => startSession(dkgOf(occasion, members))),
+      .map(({ members }) => startKeyGeneration(dkgOf(occasion, members))),
   };
 }
 
@@ -104,7 +109,7 @@ function endRollCall(ledger: Ledger, ballot: Ballot): Ledger {
 }
 
 function endAttempt(ledger: Ledger, ballot: Ballot, attempt: Attempt): Ledger {
-  const results = ledger.sessions.map(finishSession);
+  const results = ledger.sessions.map(finishKeyGeneration);
   const keyed = [...attempt.keyed, ...results.filter((result) => result !== undefined)];
   const failed = ledger.sessions.filter((_, index) => results[index] === undefined);
   if (failed.length === 0) {

@@ -9,7 +9,7 @@ import {
   VALUE_OFFSET,
   type Evidence,
   type SignedStatement,
-} from '../statement.js';
+} from '../model/statement.js';
 
 const SLASHABLE: ReadonlySet<number> = new Set([KIND.proposal, KIND.precommit, KIND.commit]);
 const KIND_OFFSET = 32;

@@ -1,11 +1,11 @@
 import { keccakHex } from '../../crypto/hash.js';
-import { at } from '../../encoding/at.js';
 import * as c from '../../encoding/codec.js';
 import type { Hash } from '../../encoding/hex.js';
+import { at } from '../../util/at.js';
 import { dkgOf, type Dkg } from '../dkg/dealing.js';
-import { MAX_NODES } from '../limits.js';
-import { configCodec, identityCodec } from './codecs.js';
-import type { Committee, Epoch } from './epoch.js';
+import { configCodec, identityCodec } from '../model/epoch-codecs.js';
+import type { Committee, Epoch } from '../model/epoch.js';
+import { MAX_NODES } from '../model/limits.js';
 import type { Snapshot } from './registry.js';
 import { elect, seatCommittees, shareSeats, type Seating } from './seats.js';
 

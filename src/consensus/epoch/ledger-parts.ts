@@ -4,8 +4,7 @@
  */
 import * as c from '../../encoding/codec.js';
 import { memberIndexCodec } from '../dkg/dealing.js';
-import { sessionCodec } from '../dkg/session.js';
-import { MAX_COMMITTEE_SIZE, MAX_NODES } from '../limits.js';
+import { keyGenerationCodec } from '../dkg/key-generation.js';
 import {
   blsSignatureCodec,
   committeeCodec,
@@ -14,7 +13,8 @@ import {
   identityCodec,
   MAX_ROSTER,
   MAX_SEATS,
-} from './codecs.js';
+} from '../model/epoch-codecs.js';
+import { MAX_COMMITTEE_SIZE, MAX_NODES } from '../model/limits.js';
 import { MAX_ATTEMPTS } from './election.js';
 import type { Attempt, Beacon, Ledger, Opening, Past } from './ledger-state.js';
 import type { Participation } from './registry.js';
@@ -73,7 +73,7 @@ const FIELDS: c.Fields<Omit<Ledger, ListName>> = {
 /** Each item of these lists is a part, named `list/index`. */
 const LISTS: { [Name in ListName]: c.Codec<Ledger[Name][number]> } = {
   roster: participationCodec,
-  sessions: sessionCodec,
+  sessions: keyGenerationCodec,
 };
 
 const fields = Object.entries(FIELDS) as [keyof typeof FIELDS, c.Codec<unknown>][];

@@ -1,6 +1,6 @@
 import type { Address, Hash } from '../../encoding/hex.js';
-import type { Phase, Session } from '../dkg/session.js';
-import type { Committee, Epoch } from './epoch.js';
+import type { Phase, KeyGeneration } from '../dkg/key-generation.js';
+import type { Committee, Epoch } from '../model/epoch.js';
 import type { Participation, Snapshot } from './registry.js';
 
 /** What an epoch's first block fixes. */
@@ -57,7 +57,7 @@ export interface Ledger {
   readonly beacon: Beacon;
   readonly attempt: Attempt | undefined;
   /** The attempt's key generations. */
-  readonly sessions: readonly Session[];
+  readonly sessions: readonly KeyGeneration[];
   /** Double signers, proven in this epoch. */
   readonly convicted: readonly Address[];
   readonly past: Past;

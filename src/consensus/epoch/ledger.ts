@@ -1,18 +1,18 @@
 /**
  * The epoch ledger: a pure function of the compaction chain that elects each epoch's committees,
- * follows their key generation, and says when to hand over. docs/epochs.md has the rules.
+ * follows their key generation, and says when to hand over. docs/design/epochs.md has the rules.
  */
 import assert from 'node:assert/strict';
 import { keccakHex } from '../../crypto/hash.js';
 import { fromHex, toHex, ZERO_HASH, type Address, type Hash } from '../../encoding/hex.js';
 import { memberOf, type Dkg } from '../dkg/dealing.js';
-import { addDealing, addReview } from '../dkg/session.js';
-import { deliveryTimeMs } from '../seal/delivery.js';
-import { randomnessOf, type SealedDelivery } from '../seal/seal.js';
+import { addDealing, addReview } from '../dkg/key-generation.js';
+import { deliveryTimeMs } from '../model/delivery.js';
+import { crsSetOf, type Epoch } from '../model/epoch.js';
+import { randomnessOf, type SealedDelivery } from '../model/seal.js';
 import { addCrsShare } from './beacon.js';
 import { passTime } from './deadline.js';
 import { advanceElection } from './election.js';
-import { crsSetOf, type Epoch } from './epoch.js';
 import { hasRunItsLength, type Ledger, type Past } from './ledger-state.js';
 import { readMessage, type SystemMessage } from './messages.js';
 import type { Registry } from './registry.js';

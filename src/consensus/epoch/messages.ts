@@ -5,12 +5,12 @@ import { keccak256, keccakHex } from '../../crypto/hash.js';
 import * as c from '../../encoding/codec.js';
 import { toHex, type Address, type Hash } from '../../encoding/hex.js';
 import { complaintsCodec, dealingCodec, type Complaint, type Dealing } from '../dkg/dealing.js';
-import { MAX_TRANSACTION_BYTES } from '../limits.js';
-import { isSystemMessage, SYSTEM_MESSAGE_PREFIX } from '../mempool.js';
-import { statementBytes, type Evidence } from '../statement.js';
-import { blsSignatureCodec } from './codecs.js';
+import { isSystemMessage, SYSTEM_MESSAGE_PREFIX } from '../host/mempool.js';
+import { blsSignatureCodec } from '../model/epoch-codecs.js';
+import { MAX_TRANSACTION_BYTES } from '../model/limits.js';
+import type { NodeKeys } from '../model/node-keys.js';
+import { statementBytes, type Evidence } from '../model/statement.js';
 import { evidenceCodec, provenFault } from './evidence.js';
-import type { NodeKeys } from './node-keys.js';
 
 /** What a node says in its own name. */
 export type Body =

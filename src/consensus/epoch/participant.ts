@@ -2,11 +2,11 @@ import { signShare } from '../../crypto/threshold.js';
 import type { Hash } from '../../encoding/hex.js';
 import { createDealing, memberOf, reviewDealings } from '../dkg/dealing.js';
 import { recoverShare } from '../dkg/transcript.js';
+import { crsSetOf } from '../model/epoch.js';
+import type { NodeKeys } from '../model/node-keys.js';
 import { crsMessage } from './beacon.js';
-import { crsSetOf } from './epoch.js';
 import type { Ledger } from './ledger-state.js';
 import { signMessage, type Body } from './messages.js';
-import type { NodeKeys } from './node-keys.js';
 import { isOpen, slotName, type Slot } from './slots.js';
 
 interface Duty {

@@ -1,6 +1,6 @@
 import type { Address } from '../../encoding/hex.js';
-import type { Evidence } from '../statement.js';
-import type { Config, NodeIdentity } from './epoch.js';
+import type { Config, NodeIdentity } from '../model/epoch.js';
+import type { Evidence } from '../model/statement.js';
 
 /** What the chain saw of one node during an epoch. */
 export interface Participation {

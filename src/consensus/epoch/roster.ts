@@ -1,7 +1,7 @@
 /** Who answered the roll call, and who earned what: a point for the answer, and one a block led. */
-import { at } from '../../encoding/at.js';
 import type { Address } from '../../encoding/hex.js';
-import type { Epoch } from './epoch.js';
+import { at } from '../../util/at.js';
+import type { Epoch } from '../model/epoch.js';
 import type { Ledger, Opening } from './ledger-state.js';
 import type { Participation } from './registry.js';
 import { withMembers } from './seats.js';

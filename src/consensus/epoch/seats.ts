@@ -1,7 +1,7 @@
 /** An epoch has a seat for each committee it needs: 0 is the CRS set, and 1 + c chain c's notaries. */
-import { at } from '../../encoding/at.js';
 import type { Address, Hash } from '../../encoding/hex.js';
-import type { Committee, Epoch, NodeIdentity } from './epoch.js';
+import { at } from '../../util/at.js';
+import type { Committee, Epoch, NodeIdentity } from '../model/epoch.js';
 import type { Snapshot } from './registry.js';
 import { shuffled } from './shuffle.js';
 

@@ -4,9 +4,9 @@
  */
 import type { Address, Hash } from '../../encoding/hex.js';
 import { memberOf } from '../dkg/dealing.js';
-import { awaits } from '../dkg/session.js';
+import { awaits } from '../dkg/key-generation.js';
+import { crsSetOf } from '../model/epoch.js';
 import { awaitsCrsShare } from './beacon.js';
-import { crsSetOf } from './epoch.js';
 import type { Ledger } from './ledger-state.js';
 import { participationOf } from './roster.js';
 

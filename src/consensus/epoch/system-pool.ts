@@ -1,8 +1,8 @@
 import { keccakHex } from '../../crypto/hash.js';
 import type { Hash } from '../../encoding/hex.js';
-import { RecentMap } from '../../encoding/recent-map.js';
-import { chainOf, fill, type Mempool, type Room } from '../mempool.js';
-import type { Verdict } from '../verdict.js';
+import { RecentMap } from '../../util/recent-map.js';
+import { chainOf, fill, type Mempool, type Room } from '../host/mempool.js';
+import type { Verdict } from '../model/verdict.js';
 import type { Ledger } from './ledger-state.js';
 import { readMessage } from './messages.js';
 import { isOpen, slotName, type Slot } from './slots.js';

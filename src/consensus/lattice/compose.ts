@@ -1,9 +1,9 @@
 import type { Hash } from '../../encoding/hex.js';
-import type { Context, Pools } from '../context.js';
-import type { Config } from '../epoch/epoch.js';
-import { blockRoom } from '../limits.js';
-import { groupOf } from '../ordering/position.js';
-import { createBlock, type Ack, type LatticeBlock } from './block.js';
+import type { Context, Pools } from '../host/context.js';
+import { createBlock, type Ack, type LatticeBlock } from '../model/block.js';
+import type { Config } from '../model/epoch.js';
+import { blockRoom } from '../model/limits.js';
+import { groupOf } from '../model/position.js';
 import { notarizationOf, type Lattice } from './lattice.js';
 
 const TRANSFER_GAS = 21_000;

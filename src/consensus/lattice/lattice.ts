@@ -1,9 +1,9 @@
-import { at } from '../../encoding/at.js';
 import { ZERO_ADDRESS, ZERO_HASH } from '../../encoding/hex.js';
-import type { Epoch } from '../epoch/epoch.js';
-import { ForkError } from '../fork-error.js';
-import { createBlock, type LatticeBlock } from './block.js';
-import type { Proof } from './proof.js';
+import { at } from '../../util/at.js';
+import { createBlock, type LatticeBlock } from '../model/block.js';
+import type { Epoch } from '../model/epoch.js';
+import { ForkError } from '../model/fork-error.js';
+import type { Proof } from '../model/proof.js';
 
 /** Executed blocks are kept for so many heights, as later blocks may still ack them. */
 export const KEPT_HEIGHTS = 8;

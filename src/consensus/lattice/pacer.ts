@@ -1,4 +1,4 @@
-import type { Clock } from '../clock.js';
+import type { Clock } from '../host/clock.js';
 import type { Lattice } from './lattice.js';
 
 /** Deploy tools wait for confirmations, so even an idle network makes blocks. */

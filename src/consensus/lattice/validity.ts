@@ -1,12 +1,12 @@
 /** When a notary may pre-commit a proposed block. Its transactions must be at hand too: see Bodies. */
 import { equalBytes } from '@noble/curves/utils.js';
-import { at } from '../../encoding/at.js';
 import { ZERO_HASH } from '../../encoding/hex.js';
-import type { Config } from '../epoch/epoch.js';
-import { blockRoom, MAX_CLOCK_LEAD_MS } from '../limits.js';
-import { chainOf } from '../mempool.js';
-import { groupOf } from '../ordering/position.js';
-import type { LatticeBlock } from './block.js';
+import { at } from '../../util/at.js';
+import { chainOf } from '../host/mempool.js';
+import type { LatticeBlock } from '../model/block.js';
+import type { Config } from '../model/epoch.js';
+import { blockRoom, MAX_CLOCK_LEAD_MS } from '../model/limits.js';
+import { groupOf } from '../model/position.js';
 import { notarizationOf, type Lattice } from './lattice.js';
 
 /** The rules whose answer never changes, for a block proposed as its chain's next. */

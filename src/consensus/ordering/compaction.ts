@@ -3,13 +3,13 @@
  * order (paper §5.1), and their outputs merge by consensus timestamp, then by group. The result
  * depends on the blocks alone, never on the order in which they arrive.
  */
-import { at } from '../../encoding/at.js';
-import type { LatticeBlock } from '../lattice/block.js';
-import { advance, groupOf, type Ordered, type Position, type Shape } from './position.js';
+import { at } from '../../util/at.js';
+import type { LatticeBlock } from '../model/block.js';
+import { advance, groupOf, type Ordered, type Position, type Shape } from '../model/position.js';
 import { medianTimesMs, neverDecreasing } from './timestamps.js';
 import { TotalOrder, type Layer } from './total-order.js';
 
-export { advance, groupOf, isFinished, startPosition } from './position.js';
+export { advance, groupOf, isFinished, startPosition } from '../model/position.js';
 export type { Ordered, Position, Shape };
 
 interface Group {

@@ -1,6 +1,6 @@
-import { at } from '../../encoding/at.js';
-import type { LatticeBlock } from '../lattice/block.js';
-import { groupOf, laneOf, ofGroup, type Position } from './position.js';
+import { at } from '../../util/at.js';
+import type { LatticeBlock } from '../model/block.js';
+import { groupOf, laneOf, ofGroup, type Position } from '../model/position.js';
 
 /** A block whose parent and acks have all entered before it. */
 export interface Entered {

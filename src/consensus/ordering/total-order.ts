@@ -9,11 +9,11 @@
  * Early delivery asks for ≥ Φ, as > Φ cannot happen at N = 4. And it uses the full criterion, as
  * the simplified one almost never holds.
  */
-import { at } from '../../encoding/at.js';
-import type { LatticeBlock } from '../lattice/block.js';
-import { quorum } from '../quorum.js';
+import { at } from '../../util/at.js';
+import type { LatticeBlock } from '../model/block.js';
+import type { Ordered, Position } from '../model/position.js';
+import { quorum } from '../model/quorum.js';
 import { PendingBlocks } from './pending-blocks.js';
-import type { Ordered, Position } from './position.js';
 import { Tally } from './tally.js';
 
 export type Layer = Omit<Ordered, 'timestampsMs'>;

@@ -1,15 +1,15 @@
 import { verifyThreshold } from '../../crypto/threshold.js';
 import type { Address } from '../../encoding/hex.js';
-import type { Context } from '../context.js';
-import { crsSetOf } from '../epoch/epoch.js';
-import { ForkError } from '../fork-error.js';
+import type { Context } from '../host/context.js';
 import type { Lattice } from '../lattice/lattice.js';
-import type { MessageOf } from '../messages.js';
+import { deliveryDigest, deliveryTransactions, type Delivery } from '../model/delivery.js';
+import { crsSetOf } from '../model/epoch.js';
+import { ForkError } from '../model/fork-error.js';
+import type { MessageOf } from '../model/messages.js';
+import { sealMessage, type SealClaims, type SealedDelivery } from '../model/seal.js';
+import type { Seat } from '../model/shares.js';
+import type { Reception, Verdict } from '../model/verdict.js';
 import { advance, Compaction, isFinished, type Position } from '../ordering/compaction.js';
-import type { Seat } from '../shares.js';
-import type { Reception, Verdict } from '../verdict.js';
-import { deliveryDigest, deliveryTransactions, type Delivery } from './delivery.js';
-import { sealMessage, type SealClaims, type SealedDelivery } from './seal.js';
 import { Sealing } from './sealing.js';
 
 /** Ordered by this node, and not yet sealed. */

@@ -1,9 +1,9 @@
-import { Interval } from '../clock.js';
-import type { Context } from '../context.js';
-import { crsSetOf, type Committee, type Epoch } from '../epoch/epoch.js';
-import { Shares, type Seat } from '../shares.js';
-import type { Delivery } from './delivery.js';
-import { sealMessage, type Seal, type SealClaims } from './seal.js';
+import { Interval } from '../host/clock.js';
+import type { Context } from '../host/context.js';
+import type { Delivery } from '../model/delivery.js';
+import { crsSetOf, type Committee, type Epoch } from '../model/epoch.js';
+import { sealMessage, type Seal, type SealClaims } from '../model/seal.js';
+import { Shares, type Seat } from '../model/shares.js';
 
 /**
  * A CRS member's part in one seal. It exists only for a delivery that this node has ordered, so no

@@ -1,7 +1,7 @@
 import { NobleBN254 } from '@ethereumjs/evm';
 import { bn254 } from '@noble/curves/bn254.js';
 import { concatBytes, numberToBytesBE } from '@noble/curves/utils.js';
-import { uintOf } from '../../storage/rlp.js';
+import { uintOf } from '../../encoding/rlp-writer.js';
 
 /** The stock class multiplies in constant time, which public inputs do not need. It is the twin. */
 export class Bn254 extends NobleBN254 {

@@ -3,7 +3,7 @@
  * growth and a frame's normal end. As in pure-steps.ts, a step that would fail is not taken here.
  */
 import { toHex, type Address, type Hash } from '../../encoding/hex.js';
-import { uintBytes, uintOf } from '../../storage/rlp.js';
+import { uintBytes, uintOf } from '../../encoding/rlp-writer.js';
 import { slotOf } from '../state/overlay.js';
 import type { StateManager } from '../state/state-manager.js';
 import type { Journal } from './journal.js';

@@ -4,7 +4,7 @@ import type { EVMMockBlockchainInterface } from '@ethereumjs/evm';
 import { createTx, type TypedTransaction, type TypedTxData } from '@ethereumjs/tx';
 import { VM } from '@ethereumjs/vm';
 import { fromHex, type Address, type Hash } from '../../encoding/hex.js';
-import { uintBytes } from '../../storage/rlp.js';
+import { uintBytes } from '../../encoding/rlp-writer.js';
 import type { CheckedTransaction } from '../../transaction/transaction.js';
 import type { Overlay } from '../state/overlay.js';
 import { StateManager, vmAddress } from '../state/state-manager.js';

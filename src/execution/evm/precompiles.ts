@@ -6,7 +6,7 @@ import { bytesToBigInt, setLengthLeft, type KZG } from '@ethereumjs/util';
 import { numberToBytesBE } from '@noble/curves/utils.js';
 import { recoverAddress, SECP256K1_ORDER } from '../../crypto/ecdsa.js';
 import { fromHex, type Address } from '../../encoding/hex.js';
-import { UserError } from '../../encoding/user-error.js';
+import { UserError } from '../../util/user-error.js';
 
 const ECRECOVER: Address = '0x0000000000000000000000000000000000000001';
 const POINT_EVALUATION: Address = '0x000000000000000000000000000000000000000a';

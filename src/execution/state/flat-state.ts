@@ -1,8 +1,8 @@
 import type { Address, Hash } from '../../encoding/hex.js';
+import { rlpBytes } from '../../encoding/rlp-writer.js';
 import { EMPTY_CODE_HASH, encodeAccount, type Account } from '../../storage/account.js';
 import { BoundedCache } from '../../storage/bounded-cache.js';
 import type { AccountChange } from '../../storage/records.js';
-import { rlpBytes } from '../../storage/rlp.js';
 import { NO_BYTES, readSlot, StateReader, trieKeyOf } from '../../storage/state-reader.js';
 import type { StateSource } from '../../storage/state-reader.js';
 import type { StateStore } from '../../storage/state-table.js';

@@ -1,10 +1,10 @@
-import { decodeMessage, splitPayload, type Message } from '../../consensus/messages.js';
-import type { Verdict } from '../../consensus/verdict.js';
+import { decodeMessage, splitPayload, type Message } from '../../consensus/model/messages.js';
+import type { Verdict } from '../../consensus/model/verdict.js';
 import { DecodeError } from '../../encoding/codec.js';
 import type { Address } from '../../encoding/hex.js';
 import type { Topic } from '../../network/transport.js';
 import { Alarm } from './alarm.js';
-import { Line, type Reading } from './line.js';
+import { PeerQueue, type Reading } from './peer-queue.js';
 import type { Timers } from './ports.js';
 import type { Throttle } from './throttle.js';
 
@@ -23,7 +23,7 @@ export const SLICE_MS = 20;
  */
 export class Inbox {
   /** In the order of their turns. */
-  private readonly lines = new Map<Address, Line>();
+  private readonly queues = new Map<Address, PeerQueue>();
   /** What each peer has used of its slice. */
   private readonly usedMs = new Map<Address, number>();
   private readonly alarm: Alarm;
@@ -42,35 +42,35 @@ export class Inbox {
     topic: Topic | undefined,
   ): Verdict | Promise<Verdict> {
     const reading = this.read(from, payload, topic);
-    const waiting = this.lines.get(from);
+    const waiting = this.queues.get(from);
     const verdict = waiting ? undefined : this.advance(from, reading);
     if (verdict) return verdict;
-    const line = waiting ?? new Line();
-    this.lines.set(from, line);
+    const queue = waiting ?? new PeerQueue();
+    this.queues.set(from, queue);
     this.wakeFor(from);
-    return line.join(reading, payload.length, topic !== undefined);
+    return queue.join(reading, payload.length, topic !== undefined);
   }
 
   /** What a departed peer left waiting is let go, or it could come back for more room. */
   keepOnly(peers: readonly Address[]): void {
     const connected = new Set(peers);
-    for (const [from, line] of this.lines) {
+    for (const [from, queue] of this.queues) {
       if (connected.has(from)) continue;
-      line.serve(() => 'ignore');
-      this.lines.delete(from);
+      queue.serve(() => 'ignore');
+      this.queues.delete(from);
     }
   }
 
   /** Whoever is served goes to the back, so peers that share an account cannot starve each other. */
   private turn(): void {
     this.usedMs.clear();
-    for (const [from, line] of [...this.lines]) {
+    for (const [from, queue] of [...this.queues]) {
       if (this.throttle.delayMs(from, this.nowMs) > 0) continue;
-      const isEmpty = line.serve((reading) => this.advance(from, reading));
-      this.lines.delete(from);
-      if (!isEmpty) this.lines.set(from, line);
+      const isEmpty = queue.serve((reading) => this.advance(from, reading));
+      this.queues.delete(from);
+      if (!isEmpty) this.queues.set(from, queue);
     }
-    for (const from of this.lines.keys()) this.wakeFor(from);
+    for (const from of this.queues.keys()) this.wakeFor(from);
   }
 
   private wakeFor(from: Address): void {

@@ -1,5 +1,5 @@
-import { crsSetOf, type Committee, type NodeIdentity } from '../../consensus/epoch/epoch.js';
 import type { Ledger } from '../../consensus/epoch/ledger.js';
+import { crsSetOf, type Committee, type NodeIdentity } from '../../consensus/model/epoch.js';
 import type { Address } from '../../encoding/hex.js';
 import type { Transport } from '../../network/transport.js';
 

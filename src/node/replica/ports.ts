@@ -1,9 +1,9 @@
 /** What a replica needs of the world. A real node and the simulator differ only in these. */
-import type { Instant } from '../../consensus/clock.js';
-import type { Mempool, Room } from '../../consensus/mempool.js';
-import type { Write } from '../../consensus/outbox.js';
-import type { SealedDelivery } from '../../consensus/seal/seal.js';
-import type { Verdict } from '../../consensus/verdict.js';
+import type { Instant } from '../../consensus/host/clock.js';
+import type { Mempool, Room } from '../../consensus/host/mempool.js';
+import type { Write } from '../../consensus/host/outbox.js';
+import type { SealedDelivery } from '../../consensus/model/seal.js';
+import type { Verdict } from '../../consensus/model/verdict.js';
 import type { Address, Hash } from '../../encoding/hex.js';
 import type { ExecutionJob, Outcome } from '../../execution/outcome.js';
 
@@ -13,7 +13,7 @@ export interface Timers {
   after(delayMs: number, callback: () => void): () => void;
 }
 
-export interface VoteLog {
+export interface VoteLogStore {
   /** What it held when it was opened. */
   readonly stored: Iterable<readonly [string, Uint8Array]>;
   /** All or nothing, and synced to disk when it resolves. */

@@ -2,10 +2,10 @@ import type { Ledger } from '../../consensus/epoch/ledger.js';
 import { accusation } from '../../consensus/epoch/messages.js';
 import type { Participant } from '../../consensus/epoch/participant.js';
 import type { SystemPool } from '../../consensus/epoch/system-pool.js';
-import { isSystemMessage } from '../../consensus/mempool.js';
-import type { MessageOf } from '../../consensus/messages.js';
-import type { Evidence } from '../../consensus/statement.js';
-import type { Verdict } from '../../consensus/verdict.js';
+import { isSystemMessage } from '../../consensus/host/mempool.js';
+import type { MessageOf } from '../../consensus/model/messages.js';
+import type { Evidence } from '../../consensus/model/statement.js';
+import type { Verdict } from '../../consensus/model/verdict.js';
 import { bundles } from './bundles.js';
 import type { UserPool } from './ports.js';
 

@@ -1,23 +1,23 @@
-import { Engine } from '../../consensus/engine.js';
+import { Engine } from '../../consensus/engine/engine.js';
 import { updateLedger } from '../../consensus/epoch/ledger-parts.js';
 import type { Ledger } from '../../consensus/epoch/ledger.js';
-import type { NodeKeys } from '../../consensus/epoch/node-keys.js';
 import { Participant } from '../../consensus/epoch/participant.js';
 import { participationOf } from '../../consensus/epoch/roster.js';
 import { SystemPool } from '../../consensus/epoch/system-pool.js';
-import { SEAL_LAG } from '../../consensus/limits.js';
-import type { Message } from '../../consensus/messages.js';
-import { deliveryTransactions } from '../../consensus/seal/delivery.js';
-import type { FullDelivery } from '../../consensus/seal/seal.js';
-import type { Verdict } from '../../consensus/verdict.js';
+import { deliveryTransactions } from '../../consensus/model/delivery.js';
+import { SEAL_LAG } from '../../consensus/model/limits.js';
+import type { Message } from '../../consensus/model/messages.js';
+import type { NodeKeys } from '../../consensus/model/node-keys.js';
+import type { FullDelivery } from '../../consensus/model/seal.js';
+import type { Verdict } from '../../consensus/model/verdict.js';
 import type { Address, Hash } from '../../encoding/hex.js';
 import type { Outcome } from '../../execution/outcome.js';
 import { MAX_GOSSIP_BYTES, type Transport } from '../../network/transport.js';
 import { Alarm } from './alarm.js';
 import { Inbox } from './inbox.js';
+import { MessageSender } from './message-sender.js';
 import { meetNeighbours } from './neighbours.js';
-import type { ExecutedChain, Timers, UserPool, VoteLog } from './ports.js';
-import { Postbox } from './postbox.js';
+import type { ExecutedChain, Timers, UserPool, VoteLogStore } from './ports.js';
 import { Relay } from './relay.js';
 import { resume, type StoredHead } from './resume.js';
 import { Sync } from './sync.js';
@@ -38,7 +38,7 @@ export interface ReplicaOptions {
   readonly stored: StoredHead;
   readonly chain: ExecutedChain;
   readonly pool: UserPool;
-  readonly voteLog: VoteLog;
+  readonly voteLog: VoteLogStore;
   readonly transport: Transport;
   readonly timers: Timers;
   /** A block is on disk, and the pool knows it. */
@@ -55,7 +55,7 @@ export class Replica {
   private readonly systemPool: SystemPool;
   private readonly relay: Relay;
   private readonly inbox: Inbox;
-  private readonly postbox: Postbox;
+  private readonly sender: MessageSender;
   private readonly throttle = new Throttle((peer) => this.standingOf(peer));
   private readonly alarm: Alarm;
   private nextBeatMs = 0;
@@ -67,9 +67,9 @@ export class Replica {
     this.systemPool = new SystemPool(genesisHash, stored.ledger);
     const pools = { transactions: pool, system: this.systemPool };
     const start = resume(chain, stored);
-    this.engine = new Engine({ genesisHash, keys, pools, ...start, voteLog: voteLog.stored });
+    this.engine = new Engine({ genesisHash, keys, pools, ...start, storedVotes: voteLog.stored });
     this.relay = new Relay(pool, this.systemPool, new Participant(genesisHash, keys));
-    this.postbox = new Postbox(keys.identity.address, voteLog, transport, (e) => this.fail(e));
+    this.sender = new MessageSender(keys.identity.address, voteLog, transport, (e) => this.fail(e));
     this.alarm = new Alarm(timers, () => this.guarded(() => this.turn()));
     this.inbox = new Inbox(timers, this.throttle, (from, message) => {
       this.alarm.ringSoon();
@@ -97,7 +97,7 @@ export class Replica {
     this.stopped = true;
     this.alarm.cancel();
     this.inbox.keepOnly([]);
-    this.postbox.close();
+    this.sender.close();
   }
 
   /** Sends out a transaction that a user has put into the pool, and wakes the chains. */
@@ -163,15 +163,15 @@ export class Replica {
     this.sync.request();
 
     const route = { type: 'notaries', epoch: this.engine.head.ledger.epoch } as const;
-    this.postbox.post(this.relay.drain().map((message) => ({ route, message })));
-    this.postbox.post(messages, writes);
+    this.sender.post(this.relay.drain().map((message) => ({ route, message })));
+    this.sender.post(messages, writes);
     this.alarm.ringBy(Math.min(wakeAtMs, this.nextBeatMs));
   }
 
   private beat(nowMs: number): void {
     const peers = this.options.transport.peers();
     const message = this.engine.status();
-    this.postbox.post(peers.map((peer) => ({ route: { type: 'peer', peer }, message })));
+    this.sender.post(peers.map((peer) => ({ route: { type: 'peer', peer }, message })));
     this.sync.sources.keepOnly(peers);
     this.inbox.keepOnly(peers);
     if (++this.beats % REPEAT_BEATS === 0) this.relay.repeat();
@@ -188,7 +188,7 @@ export class Replica {
   }
 
   private send(peer: Address, ...messages: Message[]): number {
-    return this.postbox.post(
+    return this.sender.post(
       messages.map((message) => ({ route: { type: 'peer', peer }, message })),
     );
   }

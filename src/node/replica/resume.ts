@@ -1,8 +1,8 @@
+import type { Head } from '../../consensus/engine/execution-feed.js';
 import type { Ledger } from '../../consensus/epoch/ledger.js';
-import type { Head } from '../../consensus/execution-feed.js';
 import { KEPT_HEIGHTS } from '../../consensus/lattice/lattice.js';
-import { SEAL_LAG } from '../../consensus/limits.js';
-import type { Delivery } from '../../consensus/seal/delivery.js';
+import type { Delivery } from '../../consensus/model/delivery.js';
+import { SEAL_LAG } from '../../consensus/model/limits.js';
 import type { ExecutedChain } from './ports.js';
 
 export interface StoredHead {

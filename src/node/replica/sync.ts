@@ -1,7 +1,11 @@
-import type { Engine } from '../../consensus/engine.js';
-import { MAX_SYNC_DELIVERIES, type Message, type MessageOf } from '../../consensus/messages.js';
-import { fullDeliveryCodec, type FullDelivery } from '../../consensus/seal/seal.js';
-import type { Verdict } from '../../consensus/verdict.js';
+import type { Engine } from '../../consensus/engine/engine.js';
+import {
+  MAX_SYNC_DELIVERIES,
+  type Message,
+  type MessageOf,
+} from '../../consensus/model/messages.js';
+import { fullDeliveryCodec, type FullDelivery } from '../../consensus/model/seal.js';
+import type { Verdict } from '../../consensus/model/verdict.js';
 import { decode, DecodeError } from '../../encoding/codec.js';
 import type { Address } from '../../encoding/hex.js';
 import { bundles } from './bundles.js';

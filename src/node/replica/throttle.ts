@@ -1,5 +1,5 @@
 import type { Address } from '../../encoding/hex.js';
-import { RecentMap } from '../../encoding/recent-map.js';
+import { RecentMap } from '../../util/recent-map.js';
 
 /** On a committee; or else in the node set, with a roll call to answer; or neither. */
 export type Standing = 'member' | 'staker' | 'stranger';

@@ -1,10 +1,10 @@
-import { crsSetOf, notarySetOf, type Committee, type Epoch } from '../../consensus/epoch/epoch.js';
-import type { LatticeBlock } from '../../consensus/lattice/block.js';
-import { deliveryTimeMs } from '../../consensus/seal/delivery.js';
-import { sealMessage, type SealedDelivery } from '../../consensus/seal/seal.js';
-import { at } from '../../encoding/at.js';
+import type { LatticeBlock } from '../../consensus/model/block.js';
+import { deliveryTimeMs } from '../../consensus/model/delivery.js';
+import { crsSetOf, notarySetOf, type Committee, type Epoch } from '../../consensus/model/epoch.js';
+import { sealMessage, type SealedDelivery } from '../../consensus/model/seal.js';
 import { toHex, type Address, type Hash } from '../../encoding/hex.js';
 import type { StoredEpoch } from '../../storage/chain-store.js';
+import { at } from '../../util/at.js';
 import { quantity } from './quantity.js';
 
 export function formatDelivery(genesisHash: Hash, sealed: SealedDelivery, epoch: Epoch): object {

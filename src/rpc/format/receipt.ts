@@ -1,10 +1,10 @@
 import { keccak256 } from '../../crypto/hash.js';
-import { at } from '../../encoding/at.js';
 import { toHex, type Address } from '../../encoding/hex.js';
+import { rlpHex, rlpList, rlpUint } from '../../encoding/rlp-writer.js';
 import { bloomOf, type ExecutedTransaction } from '../../storage/receipt.js';
-import { rlpHex, rlpList, rlpUint } from '../../storage/rlp.js';
 import { parseTransaction } from '../../transaction/decode.js';
 import { effectiveGasPrice } from '../../transaction/transaction.js';
+import { at } from '../../util/at.js';
 import { quantity } from './quantity.js';
 import type { Place } from './transaction.js';
 

@@ -1,9 +1,9 @@
 /** The lattice, the epochs and the seals behind the Ethereum blocks. */
-import type { Epoch } from '../../consensus/epoch/epoch.js';
-import { chainOf } from '../../consensus/mempool.js';
+import { chainOf } from '../../consensus/host/mempool.js';
+import type { Epoch } from '../../consensus/model/epoch.js';
 import type { Hash } from '../../encoding/hex.js';
-import { RecentMap } from '../../encoding/recent-map.js';
 import type { StoredEpoch } from '../../storage/chain-store.js';
+import { RecentMap } from '../../util/recent-map.js';
 import type { Context } from '../context.js';
 import { findHeader, requireHeader } from '../find-block.js';
 import { formatDelivery, formatEpoch } from '../format/consensus.js';

@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { limitExceeded, refused, RpcError, stopping } from '../errors.js';
+import { JobQueue } from '../job-queue.js';
 import { CALL_TIMEOUT_MS, QUERY_HEAP_MIB } from '../limits.js';
-import { Line } from '../line.js';
 import { JsonText } from '../method.js';
 import type { Answer, Query } from './query.js';
 
@@ -14,7 +14,7 @@ const WORKER_URL = new URL('../../../dist/rpc/query/worker.js', import.meta.url)
  * limit is hard: a thread that passes it is ended, wherever it is, and the next query gets a new one.
  */
 export class QueryRunner {
-  readonly #line = new Line(1);
+  readonly #line = new JobQueue(1);
   #worker: Worker | undefined;
   #current: AbortController | undefined;
 

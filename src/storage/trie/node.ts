@@ -9,8 +9,10 @@
  * No key is a prefix of another in any trie that we build, so a branch never holds a value.
  */
 import { keccak256 } from '../../crypto/hash.js';
-import { NUMBER_BYTES } from '../keys.js';
-import { rlpBytes, rlpList } from '../rlp.js';
+import { rlpBytes, rlpList } from '../../encoding/rlp-writer.js';
+
+/** The width of the number under which a node is stored. */
+const NODE_ID_BYTES = 6;
 
 /** A stored node. */
 export interface Ref {
@@ -76,25 +78,25 @@ export function toRecord(node: TrieNode): Buffer {
       ? [LEAF, node.link, node.value]
       : [EXTENSION, node.child.id, node.child.item];
   const pathEnd = 2 + Math.ceil(path.length / 2);
-  const record = Buffer.allocUnsafe(pathEnd + NUMBER_BYTES + rest.length);
+  const record = Buffer.allocUnsafe(pathEnd + NODE_ID_BYTES + rest.length);
   record[0] = kind;
   record[1] = path.length;
   record.write(path.length % 2 === 0 ? path : `${path}0`, 2, 'hex');
-  record.writeUIntBE(id, pathEnd, NUMBER_BYTES);
-  record.set(rest, pathEnd + NUMBER_BYTES);
+  record.writeUIntBE(id, pathEnd, NODE_ID_BYTES);
+  record.set(rest, pathEnd + NODE_ID_BYTES);
   return record;
 }
 
 function branchRecord(children: readonly (Ref | undefined)[]): Buffer {
   let length = 3;
-  for (const child of children) if (child) length += NUMBER_BYTES + child.item.length;
+  for (const child of children) if (child) length += NODE_ID_BYTES + child.item.length;
   const record = Buffer.allocUnsafe(length);
   let mask = 0;
   let offset = 3;
   children.forEach((child, nibble) => {
     if (!child) return;
     mask |= 1 << nibble;
-    offset = record.writeUIntBE(child.id, offset, NUMBER_BYTES);
+    offset = record.writeUIntBE(child.id, offset, NODE_ID_BYTES);
     record.set(child.item, offset);
     offset += child.item.length;
   });
@@ -109,8 +111,8 @@ export function fromRecord(record: Buffer): TrieNode {
   const pathEnd = 2 + Math.ceil(nibbles / 2);
   const path = record.toString('hex', 2, pathEnd).slice(0, nibbles);
   if (record[0] === EXTENSION) return { kind: 'extension', path, child: refAt(record, pathEnd) };
-  const link = record.readUIntBE(pathEnd, NUMBER_BYTES);
-  return { kind: 'leaf', path, link, value: view(record, pathEnd + NUMBER_BYTES, record.length) };
+  const link = record.readUIntBE(pathEnd, NODE_ID_BYTES);
+  return { kind: 'leaf', path, link, value: view(record, pathEnd + NODE_ID_BYTES, record.length) };
 }
 
 /** The id of a branch's child, or 0, without decoding the others. Undefined if not a branch. */
@@ -122,7 +124,7 @@ export function childIdOf(record: Buffer, nibble: number): number | undefined {
   for (let before = mask & ((1 << nibble) - 1); before !== 0; before &= before - 1) {
     offset = refEnd(record, offset);
   }
-  return record.readUIntBE(offset, NUMBER_BYTES);
+  return record.readUIntBE(offset, NODE_ID_BYTES);
 }
 
 function childrenOf(record: Buffer): (Ref | undefined)[] {
@@ -137,13 +139,13 @@ function childrenOf(record: Buffer): (Ref | undefined)[] {
 }
 
 function refAt(record: Buffer, offset: number): Ref {
-  const item = view(record, offset + NUMBER_BYTES, refEnd(record, offset));
-  return { kind: 'ref', id: record.readUIntBE(offset, NUMBER_BYTES), item };
+  const item = view(record, offset + NODE_ID_BYTES, refEnd(record, offset));
+  return { kind: 'ref', id: record.readUIntBE(offset, NODE_ID_BYTES), item };
 }
 
 function refEnd(record: Buffer, offset: number): number {
-  const first = record[offset + NUMBER_BYTES] ?? 0;
-  return offset + NUMBER_BYTES + 1 + (first === HASH_ITEM ? 32 : first - 0xc0);
+  const first = record[offset + NODE_ID_BYTES] ?? 0;
+  return offset + NODE_ID_BYTES + 1 + (first === HASH_ITEM ? 32 : first - 0xc0);
 }
 
 function view(record: Buffer, start: number, end: number): Uint8Array {

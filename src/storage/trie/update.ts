@@ -3,9 +3,9 @@
  * hashed and written once. Nodes are never altered: the old root stays readable until the nodes
  * that were retired on the way are deleted. @ethereumjs/mpt is the plain twin.
  */
-import { at } from '../../encoding/at.js';
 import { toHex, type Hash } from '../../encoding/hex.js';
-import { rlpUint } from '../rlp.js';
+import { rlpUint } from '../../encoding/rlp-writer.js';
+import { at } from '../../util/at.js';
 import { fromRecord, itemOf, toRecord } from './node.js';
 import type { Branch, Extension, Leaf, Ref, TrieNode } from './node.js';
 import { nibbleAt, type NodeSource } from './read.js';

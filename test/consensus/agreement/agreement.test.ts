@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { quorum, maxFaulty } from '../../../src/consensus/quorum.js';
+import { quorum, maxFaulty } from '../../../src/consensus/model/quorum.js';
 import { LAMBDA_MS, Seat, SKIP } from './table.js';
 
 const TIMEOUT_MS = 2 * LAMBDA_MS;

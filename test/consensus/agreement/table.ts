@@ -1,6 +1,6 @@
 import { Agreement } from '../../../src/consensus/agreement/agreement.js';
-import { certifiedBlock, SKIP } from '../../../src/consensus/agreement/vote.js';
-import { Clock } from '../../../src/consensus/clock.js';
+import { Clock } from '../../../src/consensus/host/clock.js';
+import { certifiedBlock, SKIP } from '../../../src/consensus/model/vote.js';
 
 export const LAMBDA_MS = 100;
 export { SKIP };

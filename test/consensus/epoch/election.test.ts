@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { allowanceMs } from '../../../src/consensus/epoch/deadline.js';
-import { crsSetOf } from '../../../src/consensus/epoch/epoch.js';
 import { elect } from '../../../src/consensus/epoch/seats.js';
+import { crsSetOf } from '../../../src/consensus/model/epoch.js';
 import { linkOf } from '../../../src/crypto/share-encryption.js';
 import { LedgerNetwork, silentIn } from '../../support/ledger-network.js';
 

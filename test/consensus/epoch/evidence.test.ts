@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
-import { crsSetOf } from '../../../src/consensus/epoch/epoch.js';
 import { accusation } from '../../../src/consensus/epoch/messages.js';
+import { crsSetOf } from '../../../src/consensus/model/epoch.js';
 import { ZERO_HASH } from '../../../src/encoding/hex.js';
 import { doubleVote, LedgerNetwork } from '../../support/ledger-network.js';
 

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { ledgerChanges, updateLedger } from '../../../src/consensus/epoch/ledger-parts.js';
 import { accusation, readMessage } from '../../../src/consensus/epoch/messages.js';
-import { nodeKeysOf } from '../../../src/consensus/epoch/node-keys.js';
-import { MAX_COMMITTEE_SIZE, MAX_TRANSACTION_BYTES } from '../../../src/consensus/limits.js';
-import { threshold } from '../../../src/consensus/quorum.js';
+import { MAX_COMMITTEE_SIZE, MAX_TRANSACTION_BYTES } from '../../../src/consensus/model/limits.js';
+import { nodeKeysOf } from '../../../src/consensus/model/node-keys.js';
+import { threshold } from '../../../src/consensus/model/quorum.js';
 import { keccakHex } from '../../../src/crypto/hash.js';
 import { DecodeError } from '../../../src/encoding/codec.js';
 import { toHex } from '../../../src/encoding/hex.js';

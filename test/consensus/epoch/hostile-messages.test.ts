@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { recoverShare } from '../../../src/consensus/dkg/transcript.js';
-import { crsSetOf } from '../../../src/consensus/epoch/epoch.js';
 import { applyDelivery } from '../../../src/consensus/epoch/ledger.js';
 import { readMessage } from '../../../src/consensus/epoch/messages.js';
+import { crsSetOf } from '../../../src/consensus/model/epoch.js';
 import { GENESIS_HASH, LedgerNetwork } from '../../support/ledger-network.js';
 
 /** Changes one place of a message's body, which its author then signs. */

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { crsMessage } from '../../../src/consensus/epoch/beacon.js';
-import { crsSetOf, notarySetOf } from '../../../src/consensus/epoch/epoch.js';
 import { applyDelivery } from '../../../src/consensus/epoch/ledger.js';
+import { crsSetOf, notarySetOf } from '../../../src/consensus/model/epoch.js';
 import { keccakHex } from '../../../src/crypto/hash.js';
 import { ZERO_ADDRESS, ZERO_HASH } from '../../../src/encoding/hex.js';
 import { absent, GENESIS_HASH, LedgerNetwork, silentIn } from '../../support/ledger-network.js';

@@ -7,7 +7,7 @@ import { fromHex } from '../../../src/encoding/hex.js';
 
 const crsOf = (seed) => keccakHex(Buffer.from(`${seed}`));
 
-/** The plain twin: Fisher-Yates on a whole array, from the stream that docs/epochs.md gives. */
+/** The plain twin: Fisher-Yates on a whole array, from the stream that docs/design/epochs.md gives. */
 function plainShuffle(count, crs, seat) {
   const be32 = (n) => Buffer.from(n.toString(16).padStart(8, '0'), 'hex');
   const stream = Array.from({ length: count }, (_, i) =>

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { accusation } from '../../../src/consensus/epoch/messages.js';
 import { MAX_EARLY_MESSAGES, SystemPool } from '../../../src/consensus/epoch/system-pool.js';
-import { chainOf } from '../../../src/consensus/mempool.js';
+import { chainOf } from '../../../src/consensus/host/mempool.js';
 import { keccakHex } from '../../../src/crypto/hash.js';
 import { doubleVote, GENESIS_HASH, LedgerNetwork } from '../../support/ledger-network.js';
 

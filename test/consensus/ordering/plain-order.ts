@@ -1,4 +1,4 @@
-/** Ordering as docs/ordering.md words it, with everything recounted each time. The test twin. */
+/** Ordering as docs/design/ordering.md words it, with everything recounted each time. The test twin. */
 
 const nameOf = ({ chain, height }) => `${chain}/${height}`;
 const byHash = (a, b) => (a.hash < b.hash ? -1 : 1);

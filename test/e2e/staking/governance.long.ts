@@ -53,7 +53,7 @@ describe('the governance guide', function () {
   }
 
   it('takes the chains from 4 to 6 to 2, under transfers that each run once', async () => {
-    const [propose, vote, ...unrun] = commandsOf('docs/governance.md');
+    const [propose, vote, ...unrun] = commandsOf('docs/guides/governance.md');
     assert.deepEqual(unrun, []);
     const { dexon, devnet, provider, url } = network;
     const as = (index, line) => dexon(index, `${line} --datadir .devnet/node-${index}`);

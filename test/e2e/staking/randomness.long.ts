@@ -20,7 +20,7 @@ describe('the randomness guide', function () {
   });
 
   it('deploys and plays the examples', async () => {
-    const [example, ...unrun] = commandsOf('docs/randomness.md');
+    const [example, ...unrun] = commandsOf('docs/guides/randomness.md');
     assert.deepEqual(unrun, []);
     const output = await network.shell(example, ROOT).succeeds();
     const [, number, seen] = /Rolled [1-6] and [1-6] in block (\d+)\n.* was (\w+)/.exec(output);

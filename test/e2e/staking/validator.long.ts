@@ -14,12 +14,12 @@ describe('the staking guide', function () {
     const linesOf = (page) => commandsOf(page).flatMap((block) => block.trim().split('\n'));
     const staking = linesOf('README.md').filter((line) => /my-node|DEXON_PRIVATE_KEY/.test(line));
     assert(staking.length >= 5);
-    for (const line of staking) assert(linesOf('docs/staking.md').includes(line), line);
+    for (const line of staking) assert(linesOf('docs/guides/staking.md').includes(line), line);
   });
 
   it('takes a new node through election and rewards, and its deposit back', async () => {
     const [init, start, key, stake, status, claim, unstake, withdraw, ...unrun] =
-      commandsOf('docs/staking.md');
+      commandsOf('docs/guides/staking.md');
     assert.deepEqual(unrun, []);
     const { devnet, provider, staking, newcomerUrl, url } = network;
     const asOwner = (command) => network.shell(key + command);

@@ -1,7 +1,7 @@
-import { Signatures } from '../../../src/consensus/agreement/signatures.js';
-import { createBlock, type BlockContent } from '../../../src/consensus/lattice/block.js';
-import type { Message } from '../../../src/consensus/messages.js';
-import type { Slot } from '../../../src/consensus/slot.js';
+import { createBlock, type BlockContent } from '../../../src/consensus/model/block.js';
+import type { Message } from '../../../src/consensus/model/messages.js';
+import { Signatures } from '../../../src/consensus/model/signatures.js';
+import type { Slot } from '../../../src/consensus/model/slot.js';
 import type { SimulatedNode } from '../node.js';
 import { Random } from '../random.js';
 import type { World } from '../world.js';

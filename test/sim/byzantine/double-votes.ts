@@ -1,4 +1,4 @@
-import { SKIP } from '../../../src/consensus/agreement/vote.js';
+import { SKIP } from '../../../src/consensus/model/vote.js';
 import { keccakHex } from '../../../src/crypto/hash.js';
 import { signaturesAt, type Behaviour } from './behaviour.js';
 

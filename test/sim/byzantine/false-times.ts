@@ -1,4 +1,4 @@
-import { MAX_CLOCK_LEAD_MS } from '../../../src/consensus/limits.js';
+import { MAX_CLOCK_LEAD_MS } from '../../../src/consensus/model/limits.js';
 import { forgeProposal, type Behaviour } from './behaviour.js';
 
 /** Dates its blocks just inside the notaries' bound, just outside it, an hour ahead, or in 1970. */

@@ -1,4 +1,4 @@
-import { groupOf } from '../../../src/consensus/ordering/position.js';
+import { groupOf } from '../../../src/consensus/model/position.js';
 import { forgeProposal, type Behaviour } from './behaviour.js';
 
 /**

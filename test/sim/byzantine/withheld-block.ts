@@ -1,4 +1,4 @@
-import { chainOf } from '../../../src/consensus/mempool.js';
+import { chainOf } from '../../../src/consensus/host/mempool.js';
 import { keccakHex } from '../../../src/crypto/hash.js';
 import { forgeProposal, type Behaviour } from './behaviour.js';
 

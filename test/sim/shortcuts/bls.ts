@@ -1,5 +1,5 @@
 import * as real from '../../../src/crypto/bls.js';
-import { RecentMap } from '../../../src/encoding/recent-map.js';
+import { RecentMap } from '../../../src/util/recent-map.js';
 import { keyOf, MAX_REMEMBERED, memoized } from './memo.js';
 
 export * from '../../../src/crypto/bls.js';

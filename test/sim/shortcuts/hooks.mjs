@@ -6,7 +6,7 @@
  */
 const HERE = new URL('.', import.meta.url).href;
 const SHADOWED =
-  /\/src\/(?:crypto|consensus)\/(bls|ecdsa|feldman|messages|share-encryption|threshold)\.ts$/;
+  /\/src\/(?:crypto|consensus\/model)\/(bls|ecdsa|feldman|messages|share-encryption|threshold)\.ts$/;
 
 export async function resolve(specifier, context, next) {
   const resolved = await next(specifier, context);

@@ -1,4 +1,4 @@
-import { RecentMap } from '../../../src/encoding/recent-map.js';
+import { RecentMap } from '../../../src/util/recent-map.js';
 
 export const MAX_REMEMBERED = 100_000;
 

@@ -1,6 +1,6 @@
-import * as real from '../../../src/consensus/messages.js';
+import * as real from '../../../src/consensus/model/messages.js';
 import { memoized } from './memo.js';
 
-export * from '../../../src/consensus/messages.js';
+export * from '../../../src/consensus/model/messages.js';
 
 export const decodeMessage = memoized(real.decodeMessage, 1000);

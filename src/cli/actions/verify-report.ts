@@ -1,0 +1,89 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { readTextFile } from '../../config/read-file.js';
+import { crsSetOf } from '../../consensus/model/epoch.js';
+import { SEAL_LAG } from '../../consensus/model/limits.js';
+import { blsVerify } from '../../crypto/bls.js';
+import { toHex, wordOf, type Address } from '../../encoding/hex.js';
+import { genesisHashOf } from '../../execution/genesis-block.js';
+import { parseGenesis } from '../../genesis/genesis-file.js';
+import { chainSpecOf } from '../../genesis/genesis.js';
+import { quantityOf } from '../../light/answers.js';
+import { httpRequest, LightClient } from '../../light/index.js';
+import type { VerifiedAccount, VerifiedBlock } from '../../light/index.js';
+import { formatAmount } from '../../system/amounts.js';
+import { at } from '../../util/at.js';
+import { UserError } from '../../util/user-error.js';
+
+export interface VerifyOptions {
+  readonly genesis: string;
+  readonly rpc: string;
+  readonly block: number | 'latest';
+  readonly account?: Address;
+  readonly slot?: readonly bigint[];
+  readonly json?: boolean;
+}
+
+const WAIT_MS = 15_000;
+const POLL_MS = 250;
+
+function openClient({ genesis: file, rpc }: VerifyOptions): LightClient {
+  const genesis = parseGenesis(readTextFile(file), file);
+  const root = {
+    genesisHash: genesisHashOf(chainSpecOf(genesis)),
+    epochs: [{ firstBlock: 1, groupKey: toHex(crsSetOf(genesis.epoch).publicKey) }],
+  };
+  return new LightClient(root, httpRequest(rpc), { verifySignature: blsVerify });
+}
+
+/** A block at the head has no proof until SEAL_LAG more are sealed. */
+async function provableBlock(client: LightClient, wanted: number | 'latest'): Promise<number> {
+  const deadline = Date.now() + WAIT_MS;
+  for (;;) {
+    const head = await client.claimedHead();
+    const number = wanted === 'latest' ? Math.max(0, head - SEAL_LAG) : wanted;
+    if (number + SEAL_LAG <= head) return number;
+    if (number > head)
+      throw new UserError(`the node has no block ${number}: its newest is ${head}`);
+    if (Date.now() > deadline) {
+      throw new UserError(
+        `the proof of block ${number} needs block ${number + SEAL_LAG}, but the node stays at ${head}; try another node`,
+      );
+    }
+    await sleep(POLL_MS);
+  }
+}
+
+function blockLines({ number, epoch, hash, timestampMs, randomness }: VerifiedBlock): string[] {
+  return [
+    `Block ${number} is verified from genesis, in epoch ${epoch}.`,
+    `  Hash        ${hash}`,
+    `  Time        ${new Date(timestampMs).toISOString()}`,
+    `  Randomness  ${randomness}`,
+  ];
+}
+
+function accountLines(account: VerifiedAccount, options: VerifyOptions): string[] {
+  return [
+    `Account ${String(options.account)} is verified after that block.`,
+    `  Balance     ${formatAmount(account.balance)}`,
+    `  Nonce       ${String(account.nonce)}`,
+    `  Code hash   ${account.codeHash}`,
+    ...(options.slot ?? []).map(
+      (slot, index) => `  Slot ${quantityOf(slot).padEnd(6)} ${wordOf(at(account.storage, index))}`,
+    ),
+  ];
+}
+
+export async function verifyReport(options: VerifyOptions): Promise<string> {
+  if (options.slot && !options.account) throw new UserError('--slot needs --account');
+  const client = openClient(options);
+  const block = await client.verifyBlock(await provableBlock(client, options.block));
+  const account =
+    options.account && (await client.verifyAccount(block, options.account, options.slot));
+  if (options.json) {
+    const asText = (_: string, value: unknown) =>
+      typeof value === 'bigint' ? String(value) : value;
+    return JSON.stringify({ block, account }, asText, 2);
+  }
+  return [...blockLines(block), ...(account ? accountLines(account, options) : [])].join('\n');
+}

@@ -1,0 +1,10 @@
+import { Command } from 'commander';
+import { withOwnerOptions, type OwnerOptions } from '../owner/options.js';
+import { examples } from '../shared/examples.js';
+
+export function claimCommand(): Command {
+  return withOwnerOptions(new Command('claim'))
+    .description("take a node's rewards")
+    .addHelpText('after', examples('dexon claim --datadir my-node --keystore owner.json'))
+    .action(async (options: OwnerOptions) => (await import('../owner/deposits.js')).claim(options));
+}

@@ -1,0 +1,36 @@
+import { Command, InvalidArgumentError } from 'commander';
+import type { VerifyOptions } from '../actions/verify-report.js';
+import { addressArgument, withRpcOption } from '../owner/options.js';
+import { examples } from '../shared/examples.js';
+
+function naturalOf(text: string): bigint | undefined {
+  return /^(\d+|0x[0-9a-f]+)$/i.test(text) ? BigInt(text) : undefined;
+}
+
+function blockArgument(text: string): number | 'latest' {
+  if (text === 'latest') return text;
+  const number = Number(naturalOf(text));
+  if (Number.isSafeInteger(number)) return number;
+  throw new InvalidArgumentError('It must be a block number, or latest.');
+}
+
+function slotArgument(text: string, before: bigint[] = []): bigint[] {
+  const slot = naturalOf(text);
+  if (slot !== undefined && slot < 2n ** 256n) return [...before, slot];
+  throw new InvalidArgumentError('It must be a number of up to 32 bytes, such as 3 or 0x1f.');
+}
+
+export function verifyCommand(): Command {
+  return withRpcOption(new Command('verify'))
+    .description('check a block from the genesis file alone, trusting no node')
+    .requiredOption('--genesis <file>', "the network's genesis.json, from a source you trust")
+    .option('--block <number>', 'the block to check', blockArgument, 'latest')
+    .option('--account <address>', "also prove this account's state", addressArgument)
+    .option('--slot <number...>', "also prove these slots of the account's storage", slotArgument)
+    .option('--json', 'print one JSON object')
+    .addHelpText('after', examples('dexon verify --genesis .devnet/genesis.json --block 12'))
+    .action(async (options: VerifyOptions) => {
+      const { verifyReport } = await import('../actions/verify-report.js');
+      console.log(await verifyReport(options));
+    });
+}
