@@ -14,7 +14,7 @@ import { sha256 } from '@noble/hashes/sha2.js';
 import { sign } from '../src/crypto/ecdsa.js';
 import { keccakHex } from '../src/crypto/hash.js';
 import { fromHex, toHex, type Address } from '../src/encoding/hex.js';
-import { plainRules } from '../src/execution/evm/rules.js';
+import { plainFork } from '../src/execution/evm/fork.js';
 import { push } from '../test/execution/programs.js';
 import { TestChain, testSpec } from '../test/support/chain.js';
 import { ETHER, Signer } from '../test/support/signer.js';
@@ -118,7 +118,7 @@ function authorizations(): Uint8Array {
   );
   const authorizationList = new Array(Math.floor(GAS / 25_000) - 1).fill(item);
   const fields = { type: 4, to: STOPS, gasLimit: GAS, maxFeePerGas: ETHER, authorizationList };
-  return createTx(fields, { common: plainRules(sender.chainId) })
+  return createTx(fields, { common: plainFork(sender.chainId, 'osaka') })
     .sign(sender.secretKey)
     .serialize();
 }

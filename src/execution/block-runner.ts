@@ -39,7 +39,8 @@ export class BlockRunner {
   async run(transaction: CheckedTransaction): Promise<Receipt | Refusal> {
     const { machine, context } = this;
     const { state, evm } = machine;
-    const direct = isDirect(state, context, transaction) ? transaction : undefined;
+    const isPlain = machine.admitsGas(transaction.gasLimit);
+    const direct = isPlain && isDirect(state, context, transaction) ? transaction : undefined;
     if (direct && state.code(direct.to).length === 0) return runPayment(machine, context, direct);
     const depth = state.depth;
     state.checkpoint();

@@ -107,7 +107,7 @@ function charge(state: Overlay, sender: Address, amount: bigint): void {
 }
 
 /** EIP-7623. Ethereum's state tests are from before it. */
-function atLeastFloor({ rules }: Machine, { data }: CheckedTransaction, gas: bigint): bigint {
-  const floor = data.length > 0 && rules.isActivatedEIP(7623) ? floorDataGas(data) : 0n;
+function atLeastFloor({ fork }: Machine, { data }: CheckedTransaction, gas: bigint): bigint {
+  const floor = data.length > 0 && fork.isActivatedEIP(7623) ? floorDataGas(data) : 0n;
   return gas > floor ? gas : floor;
 }

@@ -4,8 +4,8 @@ import { setImmediate } from 'node:timers/promises';
 import { ledgerChanges } from '../consensus/epoch/ledger-parts.js';
 import { applyDelivery, type Ledger } from '../consensus/epoch/ledger.js';
 import { deliveryTimeMs } from '../consensus/model/delivery.js';
-import { requireKnownRules } from '../consensus/model/epoch.js';
 import { SEAL_LAG } from '../consensus/model/limits.js';
+import { rulesOf, type Rules } from '../consensus/model/rules.js';
 import { randomnessOf } from '../consensus/model/seal.js';
 import { keccak256, keccakHex } from '../crypto/hash.js';
 import { ZERO_HASH, type Hash } from '../encoding/hex.js';
@@ -24,9 +24,10 @@ import type { BlockRunner } from './block-runner.js';
 import { encodeQueue, fillBlock, isReady, type Candidate } from './carry-over.js';
 import { decodeDelivery } from './decode-delivery.js';
 import { Machine } from './evm/machine.js';
-import { createRules } from './evm/rules.js';
+import { createFork } from './evm/fork.js';
 import { LedgerDigest } from './ledger-digest.js';
 import type { ExecutionJob, Outcome } from './outcome.js';
+import { rulesAt } from './rules-at.js';
 import { FlatState } from './state/flat-state.js';
 import { Overlay } from './state/overlay.js';
 import { recordParentHash, systemEvmOf } from './system-calls.js';
@@ -38,10 +39,12 @@ const MAX_UNSTORED_GAS = 200_000_000;
 export class Executor {
   private readonly writer: ChainWriter;
   private readonly state: FlatState;
-  private readonly machine: Machine;
   private readonly minBaseFee: bigint;
   private readonly ledgerDigest: LedgerDigest;
   private parent: Header;
+  /** Those of the parent block, like the machine's. */
+  private rules: Rules;
+  private machine: Machine;
   private ledger: Ledger;
   private queue: readonly Candidate[];
   private queueDigest: Uint8Array;
@@ -58,8 +61,8 @@ export class Executor {
     this.writer = new ChainWriter(store.db, historyMs);
     const root = { id: this.parent.stateId, hash: this.parent.stateRoot };
     this.state = new FlatState(this.writer.state, root);
-    const rules = createRules(store.chainId);
-    this.machine = new Machine(rules, new Overlay(this.state), (number) => this.hashOf(number));
+    this.rules = rulesAt(store, this.parent.number);
+    this.machine = this.createMachine(this.rules);
     this.ledger = store.ledger();
     this.ledgerDigest = new LedgerDigest(store.ledgerParts());
     this.queue = store.queue().map((entry) => this.candidateOf(entry, store.body(entry.body)));
@@ -94,11 +97,13 @@ export class Executor {
   }
 
   private async build(job: ExecutionJob): Promise<{ outcome: Outcome; stored: Promise<void> }> {
-    const { parent, machine } = this;
+    const { parent } = this;
     const { number } = job.delivery;
     assert.equal(number, parent.number + 1, 'deliveries are executed in order');
     this.checkAnchor(job);
-    requireKnownRules(this.ledger.epoch);
+    const rules = rulesOf(this.ledger.epoch);
+    if (rules !== this.rules) this.machine = this.createMachine(rules);
+    const { machine } = this;
     const timestampMs = deliveryTimeMs(job.delivery);
     const context = {
       number,
@@ -147,6 +152,7 @@ export class Executor {
       nextEpoch: ledger.epoch.number === header.epoch ? undefined : ledger.epoch,
     });
     this.parent = header;
+    this.rules = rules;
     this.ledger = ledger;
 
     const outcome: Outcome = {
@@ -163,6 +169,11 @@ export class Executor {
       ledgerChanges: changes,
     };
     return { outcome, stored };
+  }
+
+  private createMachine({ evm }: Rules): Machine {
+    const fork = createFork(this.store.chainId, evm);
+    return new Machine(fork, new Overlay(this.state), (number) => this.hashOf(number));
   }
 
   private checkAnchor({ delivery, seal }: ExecutionJob): void {

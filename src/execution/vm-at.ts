@@ -3,20 +3,26 @@ import type { Common } from '@ethereumjs/common';
 import { ZERO_HASH } from '../encoding/hex.js';
 import type { ChainStore } from '../storage/chain-store.js';
 import { Machine } from './evm/machine.js';
-import { createRules } from './evm/rules.js';
+import { createFork } from './evm/fork.js';
+import { rulesAt } from './rules-at.js';
 import { Overlay } from './state/overlay.js';
 
 export type { BlockContext, Machine } from './evm/machine.js';
 export { vmAddress } from './state/state-manager.js';
 
-const rulesByStore = new WeakMap<ChainStore, Common>();
+const forks = new Map<string, Common>();
 
-/** On the state after a block. Throws StateUnavailableError if that was pruned. */
-export function vmAt(store: ChainStore, number: number): Machine {
-  const rules = rulesByStore.get(store) ?? createRules(store.chainId);
-  rulesByStore.set(store, rules);
+/**
+ * On the state after a block, under the rules of the block that the code is to run in. Throws
+ * StateUnavailableError if that state was pruned.
+ */
+export function vmAt(store: ChainStore, number: number, runsIn = number): Machine {
   const state = new Overlay(store.stateAt(number));
-  return new Machine(rules, state, (wanted) => store.header(wanted)?.hash ?? ZERO_HASH);
+  const { evm } = rulesAt(store, runsIn);
+  const key = `${store.chainId} ${evm}`;
+  const fork = forks.get(key) ?? createFork(store.chainId, evm);
+  forks.set(key, fork);
+  return new Machine(fork, state, (wanted) => store.header(wanted)?.hash ?? ZERO_HASH);
 }
 
 /**
@@ -24,7 +30,7 @@ export function vmAt(store: ChainStore, number: number): Machine {
  * `store.transactions(number)` on it, in `machine.block(header)`, repeats them exactly.
  */
 export function vmBefore(store: ChainStore, number: number): Machine {
-  const machine = vmAt(store, number - 1);
+  const machine = vmAt(store, number - 1, number);
   machine.state.apply(store.prelude(number));
   return machine;
 }

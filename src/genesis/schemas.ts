@@ -1,12 +1,8 @@
 /** The parts that a network's definition and its genesis file share. */
 import { z } from 'zod';
 import type { Config } from '../consensus/model/epoch.js';
-import {
-  MAX_CHAINS,
-  MAX_COMMITTEE_SIZE,
-  MIN_COMMITTEE_SIZE,
-  PROTOCOL_VERSION,
-} from '../consensus/model/limits.js';
+import { MAX_CHAINS, MAX_COMMITTEE_SIZE, MIN_COMMITTEE_SIZE } from '../consensus/model/limits.js';
+import { PROTOCOL_VERSION } from '../consensus/model/rules.js';
 import type { Allocation, GenesisAccount } from '../execution/chain-spec.js';
 import { amount, bytes, field, hash, hexMap, integer } from './fields.js';
 

@@ -3,17 +3,19 @@ import { createBlock, type HeaderData } from '@ethereumjs/block';
 import { MerkleStateManager } from '@ethereumjs/statemanager';
 import { createAccount, createAddressFromString } from '@ethereumjs/util';
 import { createVM } from '@ethereumjs/vm';
+import type { EvmFork } from '../../src/consensus/model/rules.js';
 import { fromHex, type Hash } from '../../src/encoding/hex.js';
 import type { Allocation } from '../../src/execution/chain-spec.js';
-import { plainRules } from '../../src/execution/evm/rules.js';
+import { plainFork } from '../../src/execution/evm/fork.js';
 import { slotOf } from '../../src/execution/state/overlay.js';
 
 export async function plainTwin(
   chainId: number,
   allocation: Allocation,
   hashOf: (n: number) => Hash,
+  evm: EvmFork = 'osaka',
 ) {
-  const common = plainRules(chainId);
+  const common = plainFork(chainId, evm);
   const stateManager = new MerkleStateManager({ common });
   for (const [hex, { balance, nonce, code, storage }] of allocation) {
     const address = createAddressFromString(hex);

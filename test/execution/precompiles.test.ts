@@ -10,7 +10,7 @@ import { SECP256K1_ORDER, sign } from '../../src/crypto/ecdsa.js';
 import { toG1 } from '../../src/crypto/mcl.js';
 import { fromHex, toHex, ZERO_HASH } from '../../src/encoding/hex.js';
 import { Machine } from '../../src/execution/evm/machine.js';
-import { createRules, plainRules } from '../../src/execution/evm/rules.js';
+import { createFork, plainFork } from '../../src/execution/evm/fork.js';
 import { FlatState } from '../../src/execution/state/flat-state.js';
 import { Overlay } from '../../src/execution/state/overlay.js';
 import { EMPTY_ROOT } from '../../src/storage/trie/update.js';
@@ -18,8 +18,8 @@ import { MemoryState } from '../support/memory-state.js';
 import { Signer } from '../support/signer.js';
 
 const state = new Overlay(new FlatState(new MemoryState(), EMPTY_ROOT));
-const ours = new Machine(createRules(1), state, () => ZERO_HASH).evm;
-const plain = await createEVM({ common: plainRules(1) });
+const ours = new Machine(createFork(1, 'osaka'), state, () => ZERO_HASH).evm;
+const plain = await createEVM({ common: plainFork(1, 'osaka') });
 
 const words = (bytes: number, ...values: bigint[]) =>
   values.map((value) => value.toString(16).padStart(2 * bytes, '0')).join('');

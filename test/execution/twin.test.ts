@@ -6,9 +6,10 @@ import { createAddressFromString, eoaCode7702SignAuthorization } from '@ethereum
 import { runBlock, runTx } from '@ethereumjs/vm';
 import fc from 'fast-check';
 import { fromHex, toHex, ZERO_HASH, type Address } from '../../src/encoding/hex.js';
+import { rulesOf } from '../../src/consensus/model/rules.js';
 import { BlockRunner } from '../../src/execution/block-runner.js';
 import { Machine } from '../../src/execution/evm/machine.js';
-import { createRules, plainRules } from '../../src/execution/evm/rules.js';
+import { createFork, plainFork } from '../../src/execution/evm/fork.js';
 import { allocate } from '../../src/execution/genesis-block.js';
 import { FlatState } from '../../src/execution/state/flat-state.js';
 import { Overlay } from '../../src/execution/state/overlay.js';
@@ -26,7 +27,7 @@ const seed = Number(process.env.TWIN_SEED ?? 1);
 const scale = Number(process.env.TWIN_SCALE ?? 1);
 
 const CHAIN_ID = 23737;
-const rules = createRules(CHAIN_ID);
+const rules = createFork(CHAIN_ID, 'osaka');
 const signers = ['a', 'b'].map((name) => Signer.named(name, CHAIN_ID));
 const address = (digits: string): Address => `0x${digits.padStart(40, '0')}`;
 const CONTRACTS = ['c1', 'c2', 'c3'].map((digits) => address(digits.repeat(20)));
@@ -100,7 +101,7 @@ describe('execution, beside plain @ethereumjs/vm', () => {
     const state = new Overlay(new FlatState(new MemoryState(), EMPTY_ROOT));
     const evms = [
       new Machine(rules, state, () => ZERO_HASH).evm,
-      await createEVM({ common: plainRules(CHAIN_ID) }),
+      await createEVM({ common: plainFork(CHAIN_ID, 'osaka') }),
     ];
     const sum = fc
       .tuple(word.map(push), word.map(push), fc.constantFrom(...ARITHMETIC))
@@ -194,7 +195,12 @@ describe('execution, beside plain @ethereumjs/vm', () => {
     const [allocation] = fc.sample(accounts, { seed, numRuns: 1 });
     const chain = await TestChain.open({ spec: await testSpec(allocation) });
     const { store, spec } = chain;
-    const twin = await plainTwin(CHAIN_ID, spec.allocation, (number) => store.header(number)!.hash);
+    const twin = await plainTwin(
+      CHAIN_ID,
+      spec.allocation,
+      (number) => store.header(number)!.hash,
+      rulesOf(spec.epoch).evm,
+    );
     assert.equal(toHex(await twin.vm.stateManager.getStateRoot()), store.head().stateRoot);
     // The first block opens the epoch, by system calls that the library knows nothing of.
     await chain.deliver([signers[0].sign({ nonce: 0 }).raw]);

@@ -3,7 +3,7 @@ import { useMemo } from 'preact/hooks';
 import { encodeFunctionData } from 'viem';
 import { committeeRisk } from '../../src/consensus/epoch/committee-risk.js';
 import type { Config } from '../../src/consensus/model/epoch.js';
-import { PROTOCOL_VERSION } from '../../src/consensus/model/limits.js';
+import { PROTOCOL_VERSION } from '../../src/consensus/model/rules.js';
 import type { Address, Hash } from '../../src/encoding/hex.js';
 import { PARAMETERS } from '../../src/system/parameters.js';
 import { UserError } from '../../src/util/user-error.js';

@@ -1,6 +1,6 @@
 /** What `propose`, `vote` and `proposals` do. */
 import type { LogDescription } from 'ethers/abi';
-import { PROTOCOL_VERSION } from '../../consensus/model/limits.js';
+import { PROTOCOL_VERSION } from '../../consensus/model/rules.js';
 import { configOf, PARAMETERS, parameterValues, type Parameter } from '../../system/parameters.js';
 import { at } from '../../util/at.js';
 import { UserError } from '../../util/user-error.js';

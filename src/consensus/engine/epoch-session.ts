@@ -10,8 +10,9 @@ import { Lattice } from '../lattice/lattice.js';
 import { Pacer } from '../lattice/pacer.js';
 import type { LatticeBlock } from '../model/block.js';
 import type { Delivery } from '../model/delivery.js';
-import { requireKnownRules, type Epoch } from '../model/epoch.js';
+import type { Epoch } from '../model/epoch.js';
 import type { AgreementMessage, MessageOf } from '../model/messages.js';
+import { rulesOf } from '../model/rules.js';
 import type { Seat } from '../model/shares.js';
 import type { Reception } from '../model/verdict.js';
 import { advance, startPosition } from '../ordering/compaction.js';
@@ -46,7 +47,8 @@ export class EpochSession implements Conditions {
     recent: readonly Delivery[],
   ) {
     const { epoch, startMs } = head.ledger;
-    requireKnownRules(epoch);
+    // A node takes no part in an epoch whose rules it lacks.
+    rulesOf(epoch);
     this.epoch = epoch;
     this.seats = epoch.committees.map((committee) => {
       const { keys } = context;

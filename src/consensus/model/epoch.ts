@@ -1,7 +1,5 @@
 import type { Address, Hash } from '../../encoding/hex.js';
 import { at } from '../../util/at.js';
-import { UserError } from '../../util/user-error.js';
-import { PROTOCOL_VERSION } from './limits.js';
 
 /** What governance can change. It changes only between epochs. */
 export interface Config {
@@ -56,12 +54,4 @@ export function crsSetOf(epoch: Epoch): Committee {
 
 export function notarySetOf(epoch: Epoch, chain: number): Committee {
   return at(epoch.committees, at(epoch.notarySets, chain));
-}
-
-export function requireKnownRules({ number, config }: Epoch): void {
-  if (config.protocolVersion <= PROTOCOL_VERSION) return;
-  throw new UserError(
-    `Epoch ${number} runs protocol version ${config.protocolVersion}, and this release knows ` +
-      `only up to ${PROTOCOL_VERSION}. Upgrade dexon and start it again.`,
-  );
 }

@@ -1,8 +1,5 @@
 /** Bounds that all nodes must share. Changing one needs a new protocol version. */
 
-/** The highest version whose rules this release knows. */
-export const PROTOCOL_VERSION = 1;
-
 /** With more, each chain's room for one largest transaction would make a delivery too large to send. */
 export const MAX_CHAINS = 128;
 /** Below this, t = 0 and one share is the whole secret. Only development networks have fewer. */

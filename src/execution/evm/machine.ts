@@ -11,6 +11,7 @@ import { StateManager, vmAddress } from '../state/state-manager.js';
 import { BLS12_381 } from './bls12-381.js';
 import { Bn254 } from './bn254.js';
 import { FastEvm } from './fast-evm.js';
+import { TRANSACTION_GAS_CAP_EIP } from './fork.js';
 import { customPrecompiles } from './precompiles.js';
 
 /** All that code can see of the block it runs in. */
@@ -33,7 +34,7 @@ export class Machine {
   readonly evm: FastEvm;
 
   constructor(
-    readonly rules: Common,
+    readonly fork: Common,
     readonly state: Overlay,
     blockHash: (number: number) => Hash,
   ) {
@@ -42,15 +43,15 @@ export class Machine {
       putBlock: () => Promise.resolve(),
       shallowCopy: () => blockchain,
     };
-    const parts = { common: rules, stateManager: new StateManager(state), blockchain };
+    const parts = { common: fork, stateManager: new StateManager(state), blockchain };
     this.evm = new FastEvm({
       ...parts,
       bls: BLS12_381,
       bn254: new Bn254(),
-      customPrecompiles: customPrecompiles(rules),
+      customPrecompiles: customPrecompiles(fork),
     });
-    // The EVM listens for a change of hardfork. None comes, and the rules would keep it alive.
-    rules.events.removeAllListeners();
+    // The EVM listens for a change of hardfork. None comes, and the fork would keep it alive.
+    fork.events.removeAllListeners();
     // eslint-disable-next-line @typescript-eslint/no-deprecated -- given an EVM, `createVM` does only this
     this.vm = new VM({ ...parts, evm: this.evm });
   }
@@ -59,12 +60,20 @@ export class Machine {
     const { number, timestamp, coinbase, baseFeePerGas, mixHash } = context;
     const gasLimit = BigInt(context.gasLimit);
     const header = { number, timestamp, coinbase, gasLimit, baseFeePerGas, mixHash };
-    return createBlock({ header }, { common: this.rules });
+    return createBlock({ header }, { common: this.fork });
+  }
+
+  /** False above the cap of EIP-7825, in a fork that has it. */
+  admitsGas(gasLimit: bigint): boolean {
+    return (
+      !this.fork.isActivatedEIP(TRANSACTION_GAS_CAP_EIP) ||
+      gasLimit <= this.fork.param('maxTransactionGasLimit')
+    );
   }
 
   /** The library's form of a transaction, which will not recover the sender again. */
   transaction(transaction: CheckedTransaction): TypedTransaction {
-    const converted = createTx(dataOf(transaction), { common: this.rules, freeze: false });
+    const converted = createTx(dataOf(transaction), { common: this.fork, freeze: false });
     const sender = vmAddress(transaction.sender);
     converted.getSenderAddress = () => sender;
     return converted;

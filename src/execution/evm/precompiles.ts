@@ -11,8 +11,8 @@ import { UserError } from '../../util/user-error.js';
 const ECRECOVER: Address = '0x0000000000000000000000000000000000000001';
 const POINT_EVALUATION: Address = '0x000000000000000000000000000000000000000a';
 
-export function customPrecompiles(rules: Common): CustomPrecompile[] {
-  const stock = getActivePrecompiles(rules);
+export function customPrecompiles(fork: Common): CustomPrecompile[] {
+  const stock = getActivePrecompiles(fork);
   const replace = (address: Address, wrap: (plain: PrecompileFunc) => PrecompileFunc) => {
     const plain = stock.get(address.slice(2));
     return plain ? [{ address, function: wrap(plain) }] : [];
@@ -20,7 +20,7 @@ export function customPrecompiles(rules: Common): CustomPrecompile[] {
   return [
     ...replace(ECRECOVER, (plain) => (input) => recover(input) ?? plain(input)),
     ...replace(POINT_EVALUATION, (plain) => async (input) => {
-      rules.customCrypto.kzg ??= await loadKzg();
+      fork.customCrypto.kzg ??= await loadKzg();
       return plain(input);
     }),
   ];

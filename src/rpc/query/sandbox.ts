@@ -53,7 +53,7 @@ export class Sandbox {
       hash: ZERO_HASH,
       raw: NO_BYTES,
       sender: call.from,
-      chainId: call.chainId ?? this.machine.rules.chainId(),
+      chainId: call.chainId ?? this.machine.fork.chainId(),
       nonce: call.nonce !== undefined && call.nonce > nonce ? call.nonce : nonce,
       gasLimit,
       maxFeePerGas: this.#feeCap(call),
@@ -113,7 +113,7 @@ export class Sandbox {
       const detail = `address ${sender} have ${have.toString()} want ${want.toString()}`;
       throw refused(`insufficient funds for gas * price + value: ${detail}`);
     }
-    checkTransaction(transaction, this.machine.rules.chainId());
+    checkTransaction(transaction, this.machine.fork.chainId());
     if (maxFeePerGas > 0n && maxFeePerGas < baseFeePerGas) {
       const detail = `maxFeePerGas: ${maxFeePerGas.toString()}, baseFee: ${baseFeePerGas.toString()}`;
       throw refused(`max fee per gas less than block base fee: ${detail}`);

@@ -52,7 +52,7 @@ export function madeUpRandomness(): Hash {
 }
 
 function create(store: ChainStore, query: CallQuery, context: BlockContext): Sandbox {
-  const machine = vmAt(store, query.number);
+  const machine = vmAt(store, query.number, context.number);
   overrideState(machine, query.stateOverrides);
   return new Sandbox(machine, overrideBlock(context, query.blockOverrides));
 }

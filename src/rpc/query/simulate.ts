@@ -71,7 +71,7 @@ export async function simulate(
 
 class Simulator {
   readonly #state: FlatState;
-  readonly #rules: Machine['rules'];
+  readonly #fork: Machine['fork'];
   readonly #hashes = new Map<number, Hash>();
   #parent: HashedHeader;
   /** Of all the blocks together. */
@@ -83,7 +83,7 @@ class Simulator {
     private readonly options: Simulation,
   ) {
     this.#parent = requireHeader(store, number);
-    this.#rules = vmAt(store, number).rules;
+    this.#fork = vmAt(store, number, number + 1).fork;
     const nodes = new StateTable(store.db, FIRST_NODE_ID);
     this.#state = new FlatState(nodes, store.stateAt(number).root);
   }
@@ -92,7 +92,7 @@ class Simulator {
   async add(block: SimulatedBlock): Promise<string> {
     const hashOf = (number: number): Hash =>
       this.#hashes.get(number) ?? this.store.header(number)?.hash ?? ZERO_HASH;
-    const machine = new Machine(this.#rules, new Overlay(this.#state), hashOf);
+    const machine = new Machine(this.#fork, new Overlay(this.#state), hashOf);
     const sandbox = new Sandbox(machine, this.#contextOf(block));
     overrideState(machine, block.stateOverrides);
     openBlock(sandbox, this.#parent);

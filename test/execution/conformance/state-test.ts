@@ -1,11 +1,10 @@
 /** One test of ethereum/tests' GeneralStateTests, through the node's decoder, EVM and trie. */
-import { Hardfork } from '@ethereumjs/common';
 import { keccakHex } from '../../../src/crypto/hash.js';
 import { fromHex, type Address, type Hash, type Hex } from '../../../src/encoding/hex.js';
 import { BlockRunner } from '../../../src/execution/block-runner.js';
 import type { Allocation } from '../../../src/execution/chain-spec.js';
 import { Machine, type AnyBlockContext } from '../../../src/execution/evm/machine.js';
-import { createRules } from '../../../src/execution/evm/rules.js';
+import { createFork } from '../../../src/execution/evm/fork.js';
 import { allocate } from '../../../src/execution/genesis-block.js';
 import { FlatState } from '../../../src/execution/state/flat-state.js';
 import { Overlay, slotOf } from '../../../src/execution/state/overlay.js';
@@ -36,8 +35,9 @@ export interface Tally {
 
 const CHAIN_ID = 1;
 const RULES = new Map([
-  ['Cancun', createRules(CHAIN_ID, Hardfork.Cancun)],
-  ['Prague', createRules(CHAIN_ID, Hardfork.Prague)],
+  ['Cancun', createFork(CHAIN_ID, 'cancun')],
+  ['Prague', createFork(CHAIN_ID, 'prague')],
+  ['Osaka', createFork(CHAIN_ID, 'osaka', { capsTransactionGas: true })],
 ]);
 
 export async function runStateTest(test: StateTest): Promise<Tally> {
@@ -57,7 +57,7 @@ export async function runStateTest(test: StateTest): Promise<Tally> {
 
 async function runCase(state: FlatState, fork: string, context: AnyBlockContext, expected: Case) {
   const rules = RULES.get(fork);
-  if (!rules) return `only ${[...RULES.keys()].join(' and ')} are supported`;
+  if (!rules) return `only ${[...RULES.keys()].join(', ')} are supported`;
   const overlay = new Overlay(state);
   const machine = new Machine(rules, overlay, (number) => keccakHex(Buffer.from(`${number}`)));
   const decoded = decode(fromHex(expected.txbytes), fork);
@@ -80,7 +80,7 @@ function decode(raw: Uint8Array, fork: string) {
       checkTransaction(transaction, CHAIN_ID);
     } catch (error) {
       // The decoder's last check is EIP-7623's, which came with Prague.
-      if (fork === 'Prague' || !String(error).includes('floor data gas')) throw error;
+      if (fork !== 'Cancun' || !String(error).includes('floor data gas')) throw error;
     }
     return { ...transaction, sender: recoverSender(transaction) };
   } catch (error) {
