@@ -5,6 +5,7 @@ import fc from 'fast-check';
 import { Participant } from '../../src/consensus/epoch/participant.js';
 import { crsSetOf } from '../../src/consensus/model/epoch.js';
 import { SEAL_LAG } from '../../src/consensus/model/limits.js';
+import { PROTOCOL_VERSION } from '../../src/consensus/model/rules.js';
 import { randomnessOf } from '../../src/consensus/model/seal.js';
 import { keccakHex } from '../../src/crypto/hash.js';
 import { fromHex, toHex, ZERO_HASH } from '../../src/encoding/hex.js';
@@ -250,8 +251,8 @@ describe('the executor', () => {
 
   it('stops at a protocol version that it does not know', async () => {
     await assert.rejects(
-      (await open({}, { protocolVersion: 2 })).deliver(),
-      /protocol version 2.*Upgrade/,
+      (await open({}, { protocolVersion: PROTOCOL_VERSION + 1 })).deliver(),
+      new RegExp(`protocol version ${PROTOCOL_VERSION + 1}.*Upgrade`),
     );
   });
 

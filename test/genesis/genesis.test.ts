@@ -101,7 +101,7 @@ describe('a genesis', () => {
       'config.chain is no known field': (file) => (file.config.chain = 1),
       'crs is missing': (file) => delete file.crs,
       'format is from a newer release': (file) => Object.assign(file, { format: 2, novelty: 1 }),
-      'config.protocolVersion is from a newer': (file) => (file.config.protocolVersion = 2),
+      'config.protocolVersion is from a newer': (file) => (file.config.protocolVersion = 99),
       'chainId must be a whole number': (file) => (file.chainId = 1.5),
       'time must be a time with its zone': (file) => (file.time = '2026-01-01T00:00:00'),
       'time must be': (file) => (file.time = '2026-02-30T00:00:00Z'),

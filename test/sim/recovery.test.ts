@@ -56,8 +56,11 @@ describe('recovery, on the virtual clock', () => {
     const setup = {
       nodes: 1,
       config: { epochMs: 1000 },
-      governance: () => ({ protocolVersion: 2 }),
+      governance: () => ({ protocolVersion: 99 }),
     };
-    await assert.rejects(new World(setup).start().run(60_000), /protocol version 2.*Upgrade dexon/);
+    await assert.rejects(
+      new World(setup).start().run(60_000),
+      /protocol version 99.*Upgrade dexon/,
+    );
   });
 });
