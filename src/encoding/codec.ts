@@ -4,7 +4,8 @@
  */
 import { at } from '../util/at.js';
 import { fromHex, toHex, type Hex } from './hex.js';
-import { DecodeError, decodeTree, encodeTree, type Tree } from './rlp-tree.js';
+import { DecodeError } from './rlp-reader.js';
+import { decodeTree, encodeTree, type Tree } from './rlp-tree.js';
 
 export { DecodeError, type Tree };
 

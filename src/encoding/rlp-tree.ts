@@ -2,57 +2,25 @@
  * RLP for bytes from peers. The stock decoder copies each list once for every list around it and
  * has no bounds, so a few megabytes could exhaust a node. It is this file's twin in the tests.
  */
+import { DecodeError, LIST, RlpReader, SHORT_BYTES, STRING } from './rlp-reader.js';
+
 export type Tree = Uint8Array | Tree[];
-
-export class DecodeError extends Error {
-  override name = 'DecodeError';
-}
-
-const STRING = 0x80;
-const LIST = 0xc0;
-/** The longest payload whose length fits in its prefix byte. */
-const SHORT_BYTES = 55;
 
 const MAX_DEPTH = 16;
 const MAX_ITEMS = 2 ** 20;
 
 /** The leaves are views of the input. */
 export function decodeTree(encoded: Uint8Array): Tree {
-  const input = new Uint8Array(encoded.buffer, encoded.byteOffset, encoded.length);
-  let offset = 0;
   let items = 0;
 
-  function byte(end: number): number {
-    const value = input[offset++];
-    if (value === undefined || offset > end) throw new DecodeError('RLP ends too soon');
-    return value;
-  }
-
-  function item(end: number, depth: number): Tree {
+  function item(reader: RlpReader, depth: number): Tree {
     if (++items > MAX_ITEMS || depth > MAX_DEPTH) throw new DecodeError('RLP too large or deep');
-    const prefix = byte(end);
-    if (prefix < STRING) return input.subarray(offset - 1, offset);
-    let length = prefix - (prefix < LIST ? STRING : LIST);
-    if (length > SHORT_BYTES) {
-      const hasLeadingZero = input[offset] === 0;
-      let digits = length - SHORT_BYTES;
-      for (length = 0; digits > 0; digits--) length = length * 256 + byte(end);
-      if (hasLeadingZero || length <= SHORT_BYTES) throw new DecodeError('RLP is not canonical');
-    }
-    const payloadEnd = offset + length;
-    if (payloadEnd > end) throw new DecodeError('RLP ends too soon');
-    if (prefix < LIST) {
-      const leaf = input.subarray(offset, (offset = payloadEnd));
-      if (isOwnEncoding(leaf)) throw new DecodeError('RLP is not canonical');
-      return leaf;
-    }
-    const list: Tree[] = [];
-    while (offset < payloadEnd) list.push(item(payloadEnd, depth + 1));
-    return list;
+    return reader.isAtList() ? reader.list((inner) => item(inner, depth + 1)) : reader.bytes();
   }
 
-  const tree = item(input.length, 1);
-  if (offset < input.length) throw new DecodeError('RLP is followed by other bytes');
+  const reader = new RlpReader(new Uint8Array(encoded.buffer, encoded.byteOffset, encoded.length));
+  const tree = item(reader, 1);
+  if (!reader.isDone()) throw new DecodeError('RLP is followed by other bytes');
   return tree;
 }
 

@@ -1,16 +1,13 @@
 /** RLP from items that are already encoded, which the general encoder would have to take apart. */
 import { toHex, type Hex } from './hex.js';
-
-const STRING = 0x80;
-const LIST = 0xc0;
-const MAX_SHORT_BYTES = 55;
+import { LIST, SHORT_BYTES, STRING } from './rlp-reader.js';
 
 function prefixed(base: number, parts: readonly Uint8Array[]): Uint8Array {
   let length = 0;
   for (const part of parts) length += part.length;
-  const lengthBytes = length <= MAX_SHORT_BYTES ? 0 : (39 - Math.clz32(length)) >> 3;
+  const lengthBytes = length <= SHORT_BYTES ? 0 : (39 - Math.clz32(length)) >> 3;
   const encoded = Buffer.allocUnsafe(1 + lengthBytes + length);
-  encoded[0] = base + (lengthBytes === 0 ? length : MAX_SHORT_BYTES + lengthBytes);
+  encoded[0] = base + (lengthBytes === 0 ? length : SHORT_BYTES + lengthBytes);
   if (lengthBytes > 0) encoded.writeUIntBE(length, 1, lengthBytes);
   let offset = 1 + lengthBytes;
   for (const part of parts) {
@@ -44,12 +41,4 @@ export function uintBytes(value: bigint | number): Uint8Array {
 
 export function uintOf(bytes: Uint8Array): bigint {
   return bytes.length === 0 ? 0n : BigInt(toHex(bytes));
-}
-
-/** What follows the prefix of one whole, trusted item. */
-export function rlpPayload(item: Uint8Array): Uint8Array {
-  const first = item[0] ?? 0;
-  if (first < STRING) return item;
-  const size = first - (first < LIST ? STRING : LIST);
-  return item.subarray(1 + Math.max(0, size - MAX_SHORT_BYTES));
 }

@@ -10,7 +10,8 @@ import { sealedDeliveryCodec, type SealedDelivery } from '../consensus/model/sea
 import { keccakHex } from '../crypto/hash.js';
 import * as c from '../encoding/codec.js';
 import type { Address, Hash } from '../encoding/hex.js';
-import { rlpList, rlpPayload } from '../encoding/rlp-writer.js';
+import { rlpPayload } from '../encoding/rlp-reader.js';
+import { rlpList } from '../encoding/rlp-writer.js';
 import { at } from '../util/at.js';
 import { UserError } from '../util/user-error.js';
 import { EMPTY_ACCOUNT, type Account } from './account.js';

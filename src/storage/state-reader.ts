@@ -1,6 +1,6 @@
 import { keccakHex } from '../crypto/hash.js';
 import type { Address, Hash, Hex } from '../encoding/hex.js';
-import { rlpPayload } from '../encoding/rlp-writer.js';
+import { rlpPayload } from '../encoding/rlp-reader.js';
 import { decodeAccount, EMPTY_CODE_HASH, type Account } from './account.js';
 import { findLeaf, prove, type NodeSource } from './trie/read.js';
 import type { Root } from './trie/update.js';

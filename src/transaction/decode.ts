@@ -8,8 +8,8 @@ import { MAX_TRANSACTION_BYTES } from '../consensus/model/limits.js';
 import { recoverAddress } from '../crypto/ecdsa.js';
 import { keccak256, keccakHex } from '../crypto/hash.js';
 import type { Address } from '../encoding/hex.js';
+import { DecodeError, RlpReader } from '../encoding/rlp-reader.js';
 import { floorDataGas, intrinsicGas } from './gas.js';
-import { RlpReader } from './rlp-reader.js';
 import {
   TransactionError,
   type AccessListItem,
@@ -44,9 +44,13 @@ export function parseTransaction(raw: Uint8Array): Transaction {
   }
   const type = typeOf(raw);
   const reader = new RlpReader(raw, type === 0 ? 0 : 1);
-  const transaction = reader.struct((fields) => readFields(fields, type, raw));
-  if (!reader.isDone()) refuse('rlp: input contains more than one value');
-  return transaction;
+  try {
+    const transaction = reader.struct((fields) => readFields(fields, type, raw));
+    return reader.isDone() ? transaction : refuse('rlp: input contains more than one value');
+  } catch (error) {
+    if (error instanceof DecodeError) refuse(error.message);
+    throw error;
+  }
 }
 
 export function checkTransaction(transaction: Transaction, chainId: bigint | number): void {

@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
 import { RLP } from '@ethereumjs/rlp';
 import fc from 'fast-check';
-import { DecodeError, decodeTree, encodeTree } from '../../src/encoding/rlp-tree.js';
+import { DecodeError } from '../../src/encoding/rlp-reader.js';
+import { decodeTree, encodeTree } from '../../src/encoding/rlp-tree.js';
 
 const leaf = fc.oneof(
   fc.uint8Array({ maxLength: 2 }),

@@ -1,15 +1,20 @@
-import { toHex, type Hex } from '../encoding/hex.js';
-import { TransactionError } from './transaction.js';
+import { toHex, type Hex } from './hex.js';
 
-const STRING = 0x80;
-const LIST = 0xc0;
+export class DecodeError extends Error {
+  override name = 'DecodeError';
+}
+
+/** The first prefix of each kind of item. */
+export const STRING = 0x80;
+export const LIST = 0xc0;
 /** The longest payload whose length fits in its prefix byte. */
-const SHORT_BYTES = 55;
+export const SHORT_BYTES = 55;
 /** A double holds an integer of this many bytes exactly. */
 const EXACT_BYTES = 6;
 
-function malformed(reason: string): TransactionError {
-  return new TransactionError(`rlp: ${reason}`);
+/** The reasons are in go-ethereum's words, because a transaction's sender sees them. */
+function malformed(reason: string): DecodeError {
+  return new DecodeError(`rlp: ${reason}`);
 }
 
 /**
@@ -63,6 +68,16 @@ export class RlpReader {
     });
   }
 
+  /** What follows the prefix of the next item, whichever kind it is. */
+  payload(): Uint8Array {
+    const start = this.skip(this.isAtList() ? LIST : STRING);
+    return this.input.subarray(start, this.offset);
+  }
+
+  isAtList(): boolean {
+    return (this.input[this.offset] ?? 0) >= LIST;
+  }
+
   isDone(): boolean {
     return this.offset === this.end;
   }
@@ -98,6 +113,10 @@ export class RlpReader {
     for (let index = start; index < end; index++) value = value * 256 + (this.input[index] ?? 0);
     return value;
   }
+}
+
+export function rlpPayload(item: Uint8Array): Uint8Array {
+  return new RlpReader(item).payload();
 }
 
 function fixedHex(bytes: Uint8Array, length: number): Hex {
