@@ -1,12 +1,18 @@
 /**
- * Compiles contracts/ with Hardhat, and writes the system contracts' ABIs and code as TypeScript,
+ * Compiles contracts/ with Hardhat, and writes each release of the system contracts as TypeScript,
  * so that the package needs no compiler at run time. Does nothing if no input has changed.
+ *
+ * A release comes from its file in contracts/released, whatever the sources now compile to. Only
+ * a release that has no file yet comes from the sources, and `--freeze` writes that file.
  */
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
+
+/** The release that the sources in contracts/ are. */
+const SOURCES_RELEASE = 2;
 
 const OUTPUT = 'src/system/generated';
 const STAMP = join(OUTPUT, 'inputs.sha256');
@@ -17,7 +23,7 @@ const { resolve } = createRequire(import.meta.url);
 
 function hashOfInputs() {
   const sources = readdirSync('contracts', { recursive: true })
-    .filter((name) => name.endsWith('.sol'))
+    .filter((name) => /\.(sol|json)$/.test(name))
     .map((name) => join('contracts', name));
   const tools = ['hardhat.config.ts', 'scripts/build-contracts.js', resolve('solc/package.json')];
   const hash = createHash('sha256');
@@ -32,30 +38,53 @@ function compile() {
   execFileSync(process.execPath, [hardhat, 'compile', '--quiet'], { env, stdio: 'pipe' });
 }
 
-function writeModule(file, declare) {
-  const declarations = CONTRACTS.map((name) => {
-    const artifact = readFileSync(`artifacts/contracts/${name}.sol/${name}.json`, 'utf8');
-    return declare(name.toLowerCase(), JSON.parse(artifact));
+const fileOf = (release) => `contracts/released/${release}.json`;
+const readJson = (path) => JSON.parse(readFileSync(path, 'utf8'));
+
+function compiledRelease() {
+  const contracts = CONTRACTS.map((name) => {
+    const { abi, bytecode } = readJson(`artifacts/contracts/${name}.sol/${name}.json`);
+    return [name.toLowerCase(), { abi, initCode: bytecode }];
   });
-  writeFileSync(join(OUTPUT, file), [HEADER, ...declarations].join('\n'));
+  return Object.fromEntries(contracts);
 }
 
-const inputs = hashOfInputs();
-if (!existsSync('artifacts') || !existsSync(STAMP) || readFileSync(STAMP, 'utf8') !== inputs) {
-  try {
-    compile();
-  } catch (error) {
-    console.error(String(error.stderr ?? error));
-    process.exit(1);
-  }
+function writeModules() {
+  const releases = Array.from({ length: SOURCES_RELEASE }, (_, index) => index + 1).map((number) =>
+    number < SOURCES_RELEASE || existsSync(fileOf(number))
+      ? readJson(fileOf(number))
+      : compiledRelease(),
+  );
+  const abis = Object.entries(releases.at(-1)).map(
+    ([name, { abi }]) => `export const ${name}Abi = ${JSON.stringify(abi, null, 2)} as const;\n`,
+  );
   mkdirSync(OUTPUT, { recursive: true });
-  writeModule(
-    'abis.ts',
-    (name, { abi }) => `export const ${name}Abi = ${JSON.stringify(abi, null, 2)} as const;\n`,
-  );
-  writeModule(
-    'code.ts',
-    (name, { bytecode }) => `export const ${name}InitCode: \`0x\${string}\` = '${bytecode}';\n`,
-  );
+  writeFileSync(join(OUTPUT, 'abis.ts'), [HEADER, ...abis].join('\n'));
+  const code = `export const RELEASES = ${JSON.stringify(releases)};\n`;
+  writeFileSync(join(OUTPUT, 'code.ts'), [HEADER, code].join('\n'));
+}
+
+function build() {
+  const inputs = hashOfInputs();
+  if (existsSync('artifacts') && existsSync(STAMP) && readFileSync(STAMP, 'utf8') === inputs)
+    return;
+  compile();
+  writeModules();
   writeFileSync(STAMP, inputs);
+}
+
+function freeze() {
+  const file = fileOf(SOURCES_RELEASE);
+  if (existsSync(file)) throw new Error(`${file} exists, and a frozen release must not change.`);
+  writeFileSync(file, `${JSON.stringify(compiledRelease(), null, 2)}\n`);
+  build();
+  console.log(`Froze the system contracts in ${file}.`);
+}
+
+try {
+  build();
+  if (process.argv.includes('--freeze')) freeze();
+} catch (error) {
+  console.error(String(error.stderr ?? error));
+  process.exit(1);
 }

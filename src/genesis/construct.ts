@@ -10,7 +10,7 @@ import type { GenesisAccount } from '../execution/chain-spec.js';
 
 export interface Blueprint {
   readonly abi: InterfaceAbi;
-  readonly initCode: Hex;
+  readonly initCode: string;
   readonly inputs: readonly unknown[];
   readonly balance: bigint;
 }
@@ -40,7 +40,7 @@ export async function construct(address: Address, blueprint: Blueprint): Promise
   });
   const evm = await createEVM({ common, stateManager: state });
 
-  const code = fromHex(`${initCode}${Interface.from(abi).encodeDeploy(inputs).slice(2)}`);
+  const code = fromHex(`${initCode}${Interface.from(abi).encodeDeploy(inputs).slice(2)}` as Hex);
   const { exceptionError, returnValue } = await evm.runCode({
     to,
     code,

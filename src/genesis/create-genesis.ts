@@ -1,16 +1,12 @@
 import { createRequire } from 'node:module';
 import type { Epoch } from '../consensus/model/epoch.js';
 import { MIN_COMMITTEE_SIZE } from '../consensus/model/limits.js';
+import { rulesOf } from '../consensus/model/rules.js';
 import { fromHex, type Address, type Hex } from '../encoding/hex.js';
-import { governanceAbi, randomnessAbi, stakingAbi } from '../system/abis.js';
 import { GOVERNANCE_ADDRESS, RANDOMNESS_ADDRESS, STAKING_ADDRESS } from '../system/addresses.js';
-import {
-  governanceInitCode,
-  randomnessInitCode,
-  stakingInitCode,
-} from '../system/generated/code.js';
 import { packKeys } from '../system/packed-keys.js';
 import { parameterValues } from '../system/parameters.js';
+import { releaseOf } from '../system/releases.js';
 import { construct, type Blueprint } from './construct.js';
 import type { NetworkDefinition } from './definition.js';
 import type { Genesis } from './genesis.js';
@@ -37,6 +33,7 @@ export async function createGenesis(definition: NetworkDefinition, epoch: Epoch)
 }
 
 function systemContracts({ config, terms, validators }: NetworkDefinition): [Address, Blueprint][] {
+  const release = releaseOf(rulesOf({ number: 0, config }));
   const minNodes = Math.min(MIN_COMMITTEE_SIZE, validators.length);
   const founders = validators.map(({ registration: { identity, owner }, stake }) => ({
     node: identity.address,
@@ -45,18 +42,16 @@ function systemContracts({ config, terms, validators }: NetworkDefinition): [Add
     keys: packKeys(identity),
   }));
   const staking = {
-    abi: stakingAbi,
-    initCode: stakingInitCode,
+    ...release.staking,
     inputs: [{ ...terms, minNodes }, config.minStake, config.epochMs, founders],
     balance: validators.reduce((sum, { stake }) => sum + stake, 0n),
   };
   const governance = {
-    abi: governanceAbi,
-    initCode: governanceInitCode,
+    ...release.governance,
     inputs: [parameterValues(config), terms.votingSeconds],
     balance: 0n,
   };
-  const randomness = { abi: randomnessAbi, initCode: randomnessInitCode, inputs: [], balance: 0n };
+  const randomness = { ...release.randomness, inputs: [], balance: 0n };
   return [
     [STAKING_ADDRESS, staking],
     [GOVERNANCE_ADDRESS, governance],
