@@ -1,9 +1,8 @@
-import type { Backend } from './backend.js';
-import type { Context } from './context.js';
-import type { Methods } from './method.js';
+import type { Backend } from './chain/backend.js';
 import { blockMethods } from './methods/blocks.js';
 import { callMethods } from './methods/calls.js';
 import { clientMethods } from './methods/client.js';
+import type { Context } from './methods/context.js';
 import { dexonMethods } from './methods/dexon.js';
 import { feeMethods } from './methods/fees.js';
 import { filterMethods } from './methods/filters.js';
@@ -13,12 +12,13 @@ import { subscriptionMethods } from './methods/subscriptions.js';
 import { traceMethods } from './methods/traces.js';
 import { transactionMethods } from './methods/transactions.js';
 import { txpoolMethods } from './methods/txpool.js';
-import { Pacer } from './pacer.js';
+import { Watches } from './methods/watches.js';
+import type { Methods } from './protocol/method.js';
 import { QueryRunner } from './query/runner.js';
-import { Scanner } from './scanner.js';
+import { Pacer } from './scheduling/pacer.js';
+import { Scanner } from './scheduling/scanner.js';
 import { Dispatcher } from './transport/dispatcher.js';
 import { listen, type Listener, type ListenOptions } from './transport/listen.js';
-import { Watches } from './watches.js';
 
 export type RpcOptions = ListenOptions;
 

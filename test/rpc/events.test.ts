@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import fc from 'fast-check';
 import { WebSocket } from 'ws';
-import * as limits from '../../src/rpc/limits.js';
+import * as limits from '../../src/rpc/protocol/limits.js';
 import { hex, PROBE, probeAt, probeInterface, word } from '../support/probe.js';
 import { startRpcNode, type RpcNode } from '../support/rpc-node.js';
 import { until } from '../support/wait.js';

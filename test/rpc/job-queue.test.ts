@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { mock } from 'node:test';
-import { JobQueue } from '../../src/rpc/job-queue.js';
-import { MAX_WAIT_MS, MAX_WAITING } from '../../src/rpc/limits.js';
+import { MAX_WAIT_MS, MAX_WAITING } from '../../src/rpc/protocol/limits.js';
+import { JobQueue } from '../../src/rpc/scheduling/job-queue.js';
 
 describe('the line for costly calls', () => {
   let line, finishFirst, first;

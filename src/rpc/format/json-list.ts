@@ -1,5 +1,5 @@
-import { responseTooLarge } from '../errors.js';
-import { MAX_RESPONSE_BYTES } from '../limits.js';
+import { responseTooLarge } from '../protocol/errors.js';
+import { MAX_RESPONSE_BYTES } from '../protocol/limits.js';
 
 /** The items of a long JSON array or object, refused as soon as they could not be sent. */
 export class JsonList {

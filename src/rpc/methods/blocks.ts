@@ -1,13 +1,13 @@
 import type { Header } from '../../storage/header.js';
-import type { Context } from '../context.js';
-import { findHeader } from '../find-block.js';
+import { findHeader } from '../chain/find-block.js';
 import { formatBlock } from '../format/block.js';
 import { quantity } from '../format/quantity.js';
 import { formatReceipt } from '../format/receipt.js';
 import { formatExecuted } from '../format/transaction.js';
-import { method, type Method, type Methods } from '../method.js';
 import { blockHash, blockId, blockNumber, type BlockId } from '../params/block-id.js';
-import * as p from '../params/parser.js';
+import { method, type Method, type Methods } from '../protocol/method.js';
+import * as p from '../protocol/parser.js';
+import type { Context } from './context.js';
 
 export function blockMethods({ backend: { store } }: Context): Methods {
   /** A block that does not exist gives null. */

@@ -1,13 +1,13 @@
 /** The methods that run a client's call. The query worker does the work. */
-import type { Context } from '../context.js';
-import { suggestFees } from '../fees.js';
-import { requireHeader } from '../find-block.js';
+import { suggestFees } from '../chain/fees.js';
+import { requireHeader } from '../chain/find-block.js';
 import { formatUnsigned } from '../format/transaction.js';
-import { method, type Method, type Methods } from '../method.js';
 import { blockOrLatest as block } from '../params/block-id.js';
 import { call as transaction, type Call } from '../params/call.js';
 import { overrideFields } from '../params/overrides.js';
 import { simulation } from '../params/simulation.js';
+import { method, type Method, type Methods } from '../protocol/method.js';
+import type { Context } from './context.js';
 
 export function callMethods({ backend: { store, pool }, queries }: Context): Methods {
   const runAs = (type: 'call' | 'estimate' | 'accessList'): Method =>

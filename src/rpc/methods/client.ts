@@ -4,10 +4,10 @@ import { crc32 } from 'node:zlib';
 import { keccakHex } from '../../crypto/hash.js';
 import { fromHex } from '../../encoding/hex.js';
 import { HISTORY_ADDRESS } from '../../system/addresses.js';
-import type { Context } from '../context.js';
 import { quantity } from '../format/quantity.js';
-import { method, type Methods } from '../method.js';
-import * as p from '../params/parser.js';
+import { method, type Methods } from '../protocol/method.js';
+import * as p from '../protocol/parser.js';
+import type { Context } from './context.js';
 
 const { version } = createRequire(import.meta.url)('../../../package.json') as { version: string };
 const CLIENT = `dexon/v${version}/${process.platform}-${process.arch}/node-${process.version}`;

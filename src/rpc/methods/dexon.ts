@@ -4,13 +4,13 @@ import type { Epoch } from '../../consensus/model/epoch.js';
 import type { Hash } from '../../encoding/hex.js';
 import type { StoredEpoch } from '../../storage/chain-store.js';
 import { RecentMap } from '../../util/recent-map.js';
-import type { Context } from '../context.js';
-import { findHeader, requireHeader } from '../find-block.js';
+import { findHeader, requireHeader } from '../chain/find-block.js';
 import { formatDelivery, formatEpoch } from '../format/consensus.js';
 import { quantity } from '../format/quantity.js';
-import { method, type Methods } from '../method.js';
 import { blockId } from '../params/block-id.js';
-import * as p from '../params/parser.js';
+import { method, type Methods } from '../protocol/method.js';
+import * as p from '../protocol/parser.js';
+import type { Context } from './context.js';
 
 /** An epoch holds its key generations' transcripts, so it is slow to decode. */
 const CACHED_EPOCHS = 4;

@@ -2,15 +2,15 @@ import type { ChainStore } from '../../storage/chain-store.js';
 import type { Header } from '../../storage/header.js';
 import { parseTransaction } from '../../transaction/decode.js';
 import { effectiveGasPrice } from '../../transaction/transaction.js';
-import type { Context } from '../context.js';
-import { invalidParam } from '../errors.js';
-import { BLOB_BASE_FEE, suggestFees } from '../fees.js';
-import { requireHeader } from '../find-block.js';
+import { BLOB_BASE_FEE, suggestFees } from '../chain/fees.js';
+import { requireHeader } from '../chain/find-block.js';
 import { quantity } from '../format/quantity.js';
-import { MAX_FEE_HISTORY_BLOCKS, MAX_FEE_PERCENTILES } from '../limits.js';
-import { method, type Methods } from '../method.js';
 import { blockNumber } from '../params/block-id.js';
-import * as p from '../params/parser.js';
+import { invalidParam } from '../protocol/errors.js';
+import { MAX_FEE_HISTORY_BLOCKS, MAX_FEE_PERCENTILES } from '../protocol/limits.js';
+import { method, type Methods } from '../protocol/method.js';
+import * as p from '../protocol/parser.js';
+import type { Context } from './context.js';
 
 const percentile: p.Parser<number> = (value, name) => {
   if (typeof value === 'number' && value >= 0 && value <= 100) return value;

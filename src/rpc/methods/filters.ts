@@ -1,13 +1,13 @@
-import type { Context } from '../context.js';
-import { limitExceeded, refused } from '../errors.js';
 import { JsonList } from '../format/json-list.js';
-import { FILTER_TIMEOUT_MS, MAX_FILTERS, MAX_RESULTS } from '../limits.js';
-import { searchLogs } from '../logs.js';
-import { JsonText, method, type Methods } from '../method.js';
 import { logQuery, type LogQuery } from '../params/log-query.js';
-import * as p from '../params/parser.js';
-import { randomId } from '../random-id.js';
-import type { Watch, Watches } from '../watches.js';
+import { limitExceeded, refused } from '../protocol/errors.js';
+import { FILTER_TIMEOUT_MS, MAX_FILTERS, MAX_RESULTS } from '../protocol/limits.js';
+import { JsonText, method, type Methods } from '../protocol/method.js';
+import * as p from '../protocol/parser.js';
+import type { Context } from './context.js';
+import { searchLogs } from './logs.js';
+import { randomId } from './random-id.js';
+import type { Watch, Watches } from './watches.js';
 
 interface Filter {
   readonly watch: Watch;

@@ -2,11 +2,11 @@
 import { toHex, type Hex } from '../../encoding/hex.js';
 import { encodeBlock, encodeHeader, type Header } from '../../storage/header.js';
 import { encodeReceipt } from '../../storage/receipt.js';
-import type { Context } from '../context.js';
-import { requireHeader } from '../find-block.js';
-import { method, type Method, type Methods } from '../method.js';
+import { requireHeader } from '../chain/find-block.js';
 import { blockId } from '../params/block-id.js';
-import * as p from '../params/parser.js';
+import { method, type Method, type Methods } from '../protocol/method.js';
+import * as p from '../protocol/parser.js';
+import type { Context } from './context.js';
 
 export function rawMethods({ backend: { store, pool } }: Context): Methods {
   const ofBlock = (answer: (header: Header) => Hex | Hex[]): Method =>

@@ -1,14 +1,14 @@
 import { toHex, type Address, type Hash, type Hex } from '../../encoding/hex.js';
 import { EMPTY_ACCOUNT, type Account } from '../../storage/account.js';
 import type { StateReader } from '../../storage/state-reader.js';
-import type { Context } from '../context.js';
-import { invalidParam } from '../errors.js';
-import { requireHeader } from '../find-block.js';
+import { requireHeader } from '../chain/find-block.js';
 import { quantity } from '../format/quantity.js';
-import { MAX_STORAGE_KEYS } from '../limits.js';
-import { method, type Methods } from '../method.js';
 import { blockOrLatest as block, type BlockId } from '../params/block-id.js';
-import * as p from '../params/parser.js';
+import { invalidParam } from '../protocol/errors.js';
+import { MAX_STORAGE_KEYS } from '../protocol/limits.js';
+import { method, type Methods } from '../protocol/method.js';
+import * as p from '../protocol/parser.js';
+import type { Context } from './context.js';
 
 const { address } = p;
 

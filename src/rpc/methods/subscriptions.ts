@@ -1,11 +1,11 @@
-import type { Context } from '../context.js';
-import { asRpcError, CODE, limitExceeded, RpcError } from '../errors.js';
-import { MAX_SOCKET_SUBSCRIPTIONS, MAX_SUBSCRIPTIONS } from '../limits.js';
-import { method, type Methods, type Socket } from '../method.js';
 import { logQuery } from '../params/log-query.js';
-import * as p from '../params/parser.js';
-import { randomId } from '../random-id.js';
-import type { Watch, Watches } from '../watches.js';
+import { asRpcError, CODE, limitExceeded, RpcError } from '../protocol/errors.js';
+import { MAX_SOCKET_SUBSCRIPTIONS, MAX_SUBSCRIPTIONS } from '../protocol/limits.js';
+import { method, type Methods, type Socket } from '../protocol/method.js';
+import * as p from '../protocol/parser.js';
+import type { Context } from './context.js';
+import { randomId } from './random-id.js';
+import type { Watch, Watches } from './watches.js';
 
 const kind = p.oneOf('newHeads', 'logs', 'newPendingTransactions');
 

@@ -1,12 +1,12 @@
-import type { Context } from '../context.js';
-import { refused } from '../errors.js';
-import { requireHeader } from '../find-block.js';
-import { method, type Method, type Methods } from '../method.js';
+import { requireHeader } from '../chain/find-block.js';
 import { blockHash, blockNumber, blockOrLatest, type BlockId } from '../params/block-id.js';
 import { call } from '../params/call.js';
 import { overrideFields } from '../params/overrides.js';
-import * as p from '../params/parser.js';
 import { traceFields, type TraceOptions } from '../params/trace-options.js';
+import { refused } from '../protocol/errors.js';
+import { method, type Method, type Methods } from '../protocol/method.js';
+import * as p from '../protocol/parser.js';
+import type { Context } from './context.js';
 
 const options = p.options<TraceOptions>(traceFields);
 

@@ -1,13 +1,13 @@
 import type { Hash } from '../../encoding/hex.js';
-import type { Backend } from '../backend.js';
-import type { Context } from '../context.js';
-import { CODE, RpcError } from '../errors.js';
-import { requireHeader } from '../find-block.js';
+import type { Backend } from '../chain/backend.js';
+import { requireHeader } from '../chain/find-block.js';
 import { formatReceipt } from '../format/receipt.js';
 import { formatExecuted, formatPending } from '../format/transaction.js';
-import { MAX_SEND_SYNC_TIMEOUT_MS, SEND_SYNC_TIMEOUT_MS } from '../limits.js';
-import { method, type Methods } from '../method.js';
-import * as p from '../params/parser.js';
+import { CODE, RpcError } from '../protocol/errors.js';
+import { MAX_SEND_SYNC_TIMEOUT_MS, SEND_SYNC_TIMEOUT_MS } from '../protocol/limits.js';
+import { method, type Methods } from '../protocol/method.js';
+import * as p from '../protocol/parser.js';
+import type { Context } from './context.js';
 
 /** The store is asked first: the pool lets a transaction go only after its block is there. */
 export function findTransaction({ store, pool }: Backend, hash: Hash): object | undefined {

@@ -1,11 +1,11 @@
 import type { CheckedTransaction } from '../../transaction/transaction.js';
-import type { Context } from '../context.js';
 import { JsonList } from '../format/json-list.js';
 import { quantity } from '../format/quantity.js';
 import { formatPending } from '../format/transaction.js';
-import { JsonText, method, type Methods } from '../method.js';
-import * as p from '../params/parser.js';
-import type { Scan } from '../scanner.js';
+import { JsonText, method, type Methods } from '../protocol/method.js';
+import * as p from '../protocol/parser.js';
+import type { Scan } from '../scheduling/scanner.js';
+import type { Context } from './context.js';
 
 export function txpoolMethods({ backend: { pool }, scanner }: Context): Methods {
   return {

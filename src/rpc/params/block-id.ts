@@ -1,6 +1,6 @@
 import type { Hash } from '../../encoding/hex.js';
-import { invalidParam } from '../errors.js';
-import * as p from './parser.js';
+import { invalidParam } from '../protocol/errors.js';
+import * as p from '../protocol/parser.js';
 
 /** Every block is final, so `safe` and `finalized` are parsed as `latest`. */
 export type BlockNumber = number | 'latest' | 'pending';

@@ -1,7 +1,7 @@
 import { ZERO_ADDRESS, type Address } from '../../encoding/hex.js';
 import type { AccessListItem, Authorization } from '../../transaction/transaction.js';
-import { invalidParam } from '../errors.js';
-import * as p from './parser.js';
+import { invalidParam } from '../protocol/errors.js';
+import * as p from '../protocol/parser.js';
 
 /** More than the gas of a call can pay for. */
 const MAX_LIST_ITEMS = 32_768;

@@ -1,8 +1,8 @@
 import type { Address, Hash } from '../../encoding/hex.js';
-import { invalidParam } from '../errors.js';
-import { MAX_FILTER_TERMS } from '../limits.js';
+import { invalidParam } from '../protocol/errors.js';
+import { MAX_FILTER_TERMS } from '../protocol/limits.js';
+import * as p from '../protocol/parser.js';
 import { blockNumber, type BlockNumber } from './block-id.js';
-import * as p from './parser.js';
 
 const MAX_TOPICS = 4;
 

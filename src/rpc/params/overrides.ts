@@ -1,6 +1,6 @@
 import type { Address, Hash } from '../../encoding/hex.js';
-import { invalidParam } from '../errors.js';
-import * as p from './parser.js';
+import { invalidParam } from '../protocol/errors.js';
+import * as p from '../protocol/parser.js';
 
 /** More than fit in a request. */
 const MAX_ENTRIES = 100_000;

@@ -1,7 +1,7 @@
-import { MAX_SIMULATED_BLOCKS } from '../limits.js';
+import { MAX_SIMULATED_BLOCKS } from '../protocol/limits.js';
+import * as p from '../protocol/parser.js';
 import { call, type Call } from './call.js';
 import { overrideFields, type Overrides } from './overrides.js';
-import * as p from './parser.js';
 
 /** More than the gas of a simulation can pay for. */
 const MAX_CALLS = 4096;

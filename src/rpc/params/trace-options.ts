@@ -1,5 +1,5 @@
-import { CALL_TIMEOUT_MS, MAX_TRACE_TIMEOUT_MS } from '../limits.js';
-import * as p from './parser.js';
+import { CALL_TIMEOUT_MS, MAX_TRACE_TIMEOUT_MS } from '../protocol/limits.js';
+import * as p from '../protocol/parser.js';
 
 export interface TraceOptions {
   /** Empty for the struct logger. */

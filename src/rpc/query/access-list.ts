@@ -1,6 +1,6 @@
 import type { ChainStore } from '../../storage/chain-store.js';
 import { quantity } from '../format/quantity.js';
-import { errorTextOf } from './failure.js';
+import { errorTextOf } from '../sandbox/failure.js';
 import type { CallQuery } from './query.js';
 import { sandboxAt } from './sandboxes.js';
 

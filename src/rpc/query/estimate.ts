@@ -9,16 +9,16 @@ import type { ChainStore } from '../../storage/chain-store.js';
 import type { Header } from '../../storage/header.js';
 import { RANDOMNESS_ADDRESS } from '../../system/addresses.js';
 import { floorDataGas, intrinsicGas } from '../../transaction/gas.js';
-import { refused } from '../errors.js';
-import { requireHeader } from '../find-block.js';
+import { requireHeader } from '../chain/find-block.js';
 import { quantity } from '../format/quantity.js';
-import { CALL_TIMEOUT_MS, MAX_CALL_GAS } from '../limits.js';
 import type { Call } from '../params/call.js';
-import { failureOf, isOutOfGas } from './failure.js';
+import { refused } from '../protocol/errors.js';
+import { CALL_TIMEOUT_MS, MAX_CALL_GAS } from '../protocol/limits.js';
+import { failureOf, isOutOfGas } from '../sandbox/failure.js';
+import { min, type Sandbox } from '../sandbox/sandbox.js';
+import { CALL_STIPEND } from '../tracers/tracer.js';
 import type { CallQuery } from './query.js';
-import { min, type Sandbox } from './sandbox.js';
 import { madeUpRandomness, openBlock, sandboxAfter } from './sandboxes.js';
-import { CALL_STIPEND } from './tracers/tracer.js';
 
 /** A branch that one value in ten takes is missed about once in a thousand estimates. */
 const RANDOMNESS_SAMPLES = 64;

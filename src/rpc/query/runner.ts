@@ -1,9 +1,9 @@
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
-import { limitExceeded, refused, RpcError, stopping } from '../errors.js';
-import { JobQueue } from '../job-queue.js';
-import { CALL_TIMEOUT_MS, QUERY_HEAP_MIB } from '../limits.js';
-import { JsonText } from '../method.js';
+import { limitExceeded, refused, RpcError, stopping } from '../protocol/errors.js';
+import { CALL_TIMEOUT_MS, QUERY_HEAP_MIB } from '../protocol/limits.js';
+import { JsonText } from '../protocol/method.js';
+import { JobQueue } from '../scheduling/job-queue.js';
 import type { Answer, Query } from './query.js';
 
 /** A worker cannot run TypeScript, so this names the built file from both src/ and dist/. */

@@ -7,11 +7,11 @@ import { vmAt, type Machine } from '../../execution/vm-at.js';
 import { EMPTY_ACCOUNT } from '../../storage/account.js';
 import type { ChainStore } from '../../storage/chain-store.js';
 import { beginBlock } from '../../system/begin-block.js';
-import { invalidParam } from '../errors.js';
-import { requireHeader } from '../find-block.js';
+import { requireHeader } from '../chain/find-block.js';
 import type { BlockOverrides, StateOverrides } from '../params/overrides.js';
+import { invalidParam } from '../protocol/errors.js';
+import { Sandbox, type BlockContext } from '../sandbox/sandbox.js';
 import type { CallQuery } from './query.js';
-import { Sandbox, type BlockContext } from './sandbox.js';
 
 /** In the named block itself, whose randomness is public already. */
 export function sandboxAt(store: ChainStore, query: CallQuery): Sandbox {

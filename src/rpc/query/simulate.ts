@@ -11,14 +11,14 @@ import { encodeHeader } from '../../storage/header.js';
 import { bloomOf, encodeReceipt, type ExecutedTransaction } from '../../storage/receipt.js';
 import { StateTable } from '../../storage/state-table.js';
 import { listRoot } from '../../storage/trie/update.js';
-import { asRpcError, RpcError } from '../errors.js';
-import { requireHeader } from '../find-block.js';
+import { requireHeader } from '../chain/find-block.js';
 import { formatBlock, type HashedHeader } from '../format/block.js';
 import { JsonList } from '../format/json-list.js';
-import { MAX_CALL_GAS, MAX_SIMULATED_BLOCKS } from '../limits.js';
 import type { Call } from '../params/call.js';
 import type { SimulatedBlock, Simulation } from '../params/simulation.js';
-import { min, Sandbox, type BlockContext } from './sandbox.js';
+import { asRpcError, RpcError } from '../protocol/errors.js';
+import { MAX_CALL_GAS, MAX_SIMULATED_BLOCKS } from '../protocol/limits.js';
+import { min, Sandbox, type BlockContext } from '../sandbox/sandbox.js';
 import { openBlock, overrideBlock, overrideState } from './sandboxes.js';
 import { formatCalls, runCall, type SimulatedCall } from './simulated-call.js';
 

@@ -3,15 +3,15 @@ import type { RunTxResult } from '@ethereumjs/vm';
 import { keccakHex } from '../../crypto/hash.js';
 import { fromHex, toHex, type Address } from '../../encoding/hex.js';
 import type { ExecutedTransaction, Log } from '../../storage/receipt.js';
-import { CODE } from '../errors.js';
 import { quantity } from '../format/quantity.js';
 import { formatLog } from '../format/receipt.js';
 import type { Place } from '../format/transaction.js';
 import type { Call } from '../params/call.js';
-import { failureOf } from './failure.js';
-import type { Sandbox } from './sandbox.js';
-import { CallTracer, type Frame } from './tracers/call-tracer.js';
-import { observe, padded } from './tracers/tracer.js';
+import { CODE } from '../protocol/errors.js';
+import { failureOf } from '../sandbox/failure.js';
+import type { Sandbox } from '../sandbox/sandbox.js';
+import { CallTracer, type Frame } from '../tracers/call-tracer.js';
+import { observe, padded } from '../tracers/tracer.js';
 
 /** Transfers of the coin are shown as those of an ERC-20 at ERC-7528's address. */
 const COIN_ADDRESS: Address = `0x${'e'.repeat(40)}`;

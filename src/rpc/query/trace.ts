@@ -2,14 +2,14 @@ import { runTx, type RunTxResult } from '@ethereumjs/vm';
 import { vmBefore, type Machine } from '../../execution/vm-at.js';
 import type { ChainStore } from '../../storage/chain-store.js';
 import { decodeTransaction } from '../../transaction/decode.js';
-import { requireHeader } from '../find-block.js';
+import { requireHeader } from '../chain/find-block.js';
 import { JsonList } from '../format/json-list.js';
 import type { TraceOptions } from '../params/trace-options.js';
+import { CallTracer } from '../tracers/call-tracer.js';
+import { StructLogger } from '../tracers/struct-logger.js';
+import { observe } from '../tracers/tracer.js';
 import type { CallQuery, ReplayQuery } from './query.js';
 import { sandboxAt } from './sandboxes.js';
-import { CallTracer } from './tracers/call-tracer.js';
-import { StructLogger } from './tracers/struct-logger.js';
-import { observe } from './tracers/tracer.js';
 
 export function traceCall(
   store: ChainStore,

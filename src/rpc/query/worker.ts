@@ -2,10 +2,10 @@
 import { getPriority, setPriority } from 'node:os';
 import { parentPort, workerData } from 'node:worker_threads';
 import { openChainStore } from '../../storage/chain-store.js';
-import { asRpcError } from '../errors.js';
+import { asRpcError } from '../protocol/errors.js';
+import { returnDataOf } from '../sandbox/failure.js';
 import { createAccessList } from './access-list.js';
 import { estimateGas } from './estimate.js';
-import { returnDataOf } from './failure.js';
 import type { Answer, Query } from './query.js';
 import { sandboxAt } from './sandboxes.js';
 import { simulate } from './simulate.js';

@@ -1,9 +1,9 @@
 /** JSON-RPC 2.0 over any transport: the text of a request in, the text of its answer out. */
-import { asRpcError, CODE, limitExceeded, responseTooLarge, RpcError } from '../errors.js';
-import { MAX_BATCH_CALLS, MAX_HELD_BYTES, MAX_RESPONSE_BYTES } from '../limits.js';
-import { JsonText, type Method, type Methods, type Socket } from '../method.js';
-import type { Pacer } from '../pacer.js';
-import { isObject } from '../params/parser.js';
+import { asRpcError, CODE, limitExceeded, responseTooLarge, RpcError } from '../protocol/errors.js';
+import { MAX_BATCH_CALLS, MAX_HELD_BYTES, MAX_RESPONSE_BYTES } from '../protocol/limits.js';
+import { JsonText, type Method, type Methods, type Socket } from '../protocol/method.js';
+import { isObject } from '../protocol/parser.js';
+import type { Pacer } from '../scheduling/pacer.js';
 
 /** What a request costs beside its text, so that tiny ones are bounded in number too. */
 const REQUEST_OVERHEAD_BYTES = 4096;

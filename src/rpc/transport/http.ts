@@ -1,7 +1,7 @@
 import express, { type ErrorRequestHandler, type RequestHandler, type Response } from 'express';
-import { CODE, RpcError } from '../errors.js';
-import { MAX_REQUEST_BYTES } from '../limits.js';
-import { isObject } from '../params/parser.js';
+import { CODE, RpcError } from '../protocol/errors.js';
+import { MAX_REQUEST_BYTES } from '../protocol/limits.js';
+import { isObject } from '../protocol/parser.js';
 import { isCorsOrigin, isHostAllowed, type AccessOptions } from './access.js';
 import { errorText, type Dispatcher } from './dispatcher.js';
 

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { isIPv6, type AddressInfo } from 'node:net';
 import { UserError } from '../../util/user-error.js';
-import { IDLE_TIMEOUT_MS, MAX_CONNECTIONS, REQUEST_TIMEOUT_MS } from '../limits.js';
+import { IDLE_TIMEOUT_MS, MAX_CONNECTIONS, REQUEST_TIMEOUT_MS } from '../protocol/limits.js';
 import type { Dispatcher } from './dispatcher.js';
 import { createHttpApp, type HttpOptions } from './http.js';
 import { acceptWebSockets, WebSocketAwareRequest } from './websocket.js';

@@ -1,8 +1,8 @@
 import { IncomingMessage, type Server } from 'node:http';
 import { WebSocketServer, type WebSocket } from 'ws';
-import { MAX_CONNECTIONS, MAX_HELD_BYTES, MAX_REQUEST_BYTES } from '../limits.js';
-import { MAX_UNREAD_BYTES, PING_INTERVAL_MS } from '../limits.js';
-import type { Socket } from '../method.js';
+import { MAX_CONNECTIONS, MAX_HELD_BYTES, MAX_REQUEST_BYTES } from '../protocol/limits.js';
+import { MAX_UNREAD_BYTES, PING_INTERVAL_MS } from '../protocol/limits.js';
+import type { Socket } from '../protocol/method.js';
 import { isHostAllowed, isSocketOriginAllowed, type AccessOptions } from './access.js';
 import type { Dispatcher } from './dispatcher.js';
 

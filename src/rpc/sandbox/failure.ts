@@ -1,7 +1,7 @@
 /** Why code failed, in go-ethereum's words, which tools match. */
 import { EVMError, type EVMResult, type ExecResult } from '@ethereumjs/evm';
 import { toHex, type Hex } from '../../encoding/hex.js';
-import { CODE, refused, RpcError } from '../errors.js';
+import { CODE, refused, RpcError } from '../protocol/errors.js';
 
 const is = EVMError.errorMessages;
 

@@ -1,6 +1,6 @@
-import { limitExceeded } from './errors.js';
+import { limitExceeded } from '../protocol/errors.js';
+import { MAX_RUNNING_SCANS, SCAN_TIMEOUT_MS } from '../protocol/limits.js';
 import { JobQueue } from './job-queue.js';
-import { MAX_RUNNING_SCANS, SCAN_TIMEOUT_MS } from './limits.js';
 import type { Pacer } from './pacer.js';
 
 /** A long read on the main thread, cut into steps between which consensus runs. */

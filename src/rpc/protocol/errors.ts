@@ -1,6 +1,6 @@
-import { StorageError } from '../storage/storage-error.js';
-import { TransactionError } from '../transaction/transaction.js';
-import { UserError } from '../util/user-error.js';
+import { StorageError } from '../../storage/storage-error.js';
+import { TransactionError } from '../../transaction/transaction.js';
+import { UserError } from '../../util/user-error.js';
 
 export const CODE = {
   parseError: -32700,

@@ -8,10 +8,10 @@ import type { HeaderFields } from '../../storage/header.js';
 import { NO_BYTES } from '../../storage/state-reader.js';
 import { checkTransaction } from '../../transaction/decode.js';
 import { maxCostOf, type CheckedTransaction } from '../../transaction/transaction.js';
-import { refused } from '../errors.js';
-import { BLOB_BASE_FEE } from '../fees.js';
-import { MAX_CALL_GAS } from '../limits.js';
+import { BLOB_BASE_FEE } from '../chain/fees.js';
 import type { Call } from '../params/call.js';
+import { refused } from '../protocol/errors.js';
+import { MAX_CALL_GAS } from '../protocol/limits.js';
 
 /** EIP-7702's mark on an account's code. */
 const DELEGATION_PREFIX = 0xef;

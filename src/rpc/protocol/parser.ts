@@ -1,6 +1,6 @@
 /** Parsers for what clients send. Each failure is a -32602 that names the parameter or its field. */
 import type { Hash, Hex } from '../../encoding/hex.js';
-import { invalidParam, type RpcError } from '../errors.js';
+import { invalidParam, type RpcError } from './errors.js';
 
 export type Parser<T> = (value: unknown, name: string) => T;
 

@@ -1,14 +1,14 @@
-import type { ChainStore } from '../storage/chain-store.js';
-import { candidateBlocks, matchesFilter, type LogFilter } from '../storage/log-index.js';
+import type { ChainStore } from '../../storage/chain-store.js';
+import { candidateBlocks, matchesFilter, type LogFilter } from '../../storage/log-index.js';
+import { requireHeader } from '../chain/find-block.js';
+import { JsonList } from '../format/json-list.js';
+import { quantity } from '../format/quantity.js';
+import { formatLog } from '../format/receipt.js';
+import type { LogQuery } from '../params/log-query.js';
+import { invalidParam, limitExceeded, refused } from '../protocol/errors.js';
+import { MAX_RESULTS, SCAN_TIMEOUT_MS } from '../protocol/limits.js';
+import { JsonText } from '../protocol/method.js';
 import type { Context } from './context.js';
-import { invalidParam, limitExceeded, refused } from './errors.js';
-import { requireHeader } from './find-block.js';
-import { JsonList } from './format/json-list.js';
-import { quantity } from './format/quantity.js';
-import { formatLog } from './format/receipt.js';
-import { MAX_RESULTS, SCAN_TIMEOUT_MS } from './limits.js';
-import { JsonText } from './method.js';
-import type { LogQuery } from './params/log-query.js';
 
 export function filterOf({ address, topics }: LogQuery): LogFilter {
   return { addresses: address, topics };

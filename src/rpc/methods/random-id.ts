@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import type { Hex } from '../encoding/hex.js';
+import type { Hex } from '../../encoding/hex.js';
 
 /** Unguessable, since an id is all that it takes to read or remove a filter. A valid quantity. */
 export function randomId(): Hex {

@@ -1,13 +1,13 @@
 /** go-ethereum's `callTracer`: the tree of calls and creations, with their logs if wanted. */
 import type { EVMResult, InterpreterStep, Message } from '@ethereumjs/evm';
 import type { RunTxResult } from '@ethereumjs/vm';
-import { toHex, type Address, type Hash, type Hex } from '../../../encoding/hex.js';
-import { responseTooLarge } from '../../errors.js';
-import { quantity } from '../../format/quantity.js';
-import { MAX_RESPONSE_BYTES } from '../../limits.js';
-import type { TraceOptions } from '../../params/trace-options.js';
-import { errorTextOf, isRevert, revertReasonOf } from '../failure.js';
-import { min } from '../sandbox.js';
+import { toHex, type Address, type Hash, type Hex } from '../../encoding/hex.js';
+import { quantity } from '../format/quantity.js';
+import type { TraceOptions } from '../params/trace-options.js';
+import { responseTooLarge } from '../protocol/errors.js';
+import { MAX_RESPONSE_BYTES } from '../protocol/limits.js';
+import { errorTextOf, isRevert, revertReasonOf } from '../sandbox/failure.js';
+import { min } from '../sandbox/sandbox.js';
 import { CALL_STIPEND, padded, peek, type Tracer } from './tracer.js';
 
 export interface FrameLog {

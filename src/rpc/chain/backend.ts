@@ -1,7 +1,7 @@
-import type { Address } from '../encoding/hex.js';
-import type { TransactionPool } from '../pool/transaction-pool.js';
-import type { ChainStore } from '../storage/chain-store.js';
-import type { CheckedTransaction } from '../transaction/transaction.js';
+import type { Address } from '../../encoding/hex.js';
+import type { TransactionPool } from '../../pool/transaction-pool.js';
+import type { ChainStore } from '../../storage/chain-store.js';
+import type { CheckedTransaction } from '../../transaction/transaction.js';
 
 /** What the RPC asks of its node. */
 export interface Backend {

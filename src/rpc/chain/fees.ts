@@ -1,4 +1,4 @@
-import type { Header } from '../storage/header.js';
+import type { Header } from '../../storage/header.js';
 
 /** EIP-4844's floor, which the BLOBBASEFEE opcode gives where there are no blobs. */
 export const BLOB_BASE_FEE = 1n;

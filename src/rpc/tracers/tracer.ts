@@ -1,6 +1,6 @@
 import type { EVMResult, InterpreterStep, Message } from '@ethereumjs/evm';
 import type { RunTxResult } from '@ethereumjs/vm';
-import type { Machine } from '../../../execution/vm-at.js';
+import type { Machine } from '../../execution/vm-at.js';
 
 export interface Tracer {
   enter(message: Message): void;

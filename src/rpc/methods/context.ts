@@ -1,7 +1,7 @@
-import type { Backend } from './backend.js';
-import type { Pacer } from './pacer.js';
-import type { QueryRunner } from './query/runner.js';
-import type { Scanner } from './scanner.js';
+import type { Backend } from '../chain/backend.js';
+import type { QueryRunner } from '../query/runner.js';
+import type { Pacer } from '../scheduling/pacer.js';
+import type { Scanner } from '../scheduling/scanner.js';
 
 /** What the families of methods share. */
 export interface Context {

@@ -2,14 +2,14 @@
  * A watch is a cursor into the chain or the pool's admissions. It buffers nothing, so a client that
  * is slow or gone costs no memory. Filters read theirs when polled, subscriptions when woken.
  */
-import type { Hash } from '../encoding/hex.js';
-import type { Backend } from './backend.js';
-import { requireHeader } from './find-block.js';
-import { formatHeader } from './format/block.js';
-import { RECENT_ADMISSIONS } from './limits.js';
+import type { Hash } from '../../encoding/hex.js';
+import type { Backend } from '../chain/backend.js';
+import { requireHeader } from '../chain/find-block.js';
+import { formatHeader } from '../format/block.js';
+import type { LogQuery } from '../params/log-query.js';
+import { RECENT_ADMISSIONS } from '../protocol/limits.js';
 import { filterOf, logsIn } from './logs.js';
-import { findTransaction } from './methods/transactions.js';
-import type { LogQuery } from './params/log-query.js';
+import { findTransaction } from './transactions.js';
 
 /** Takes one step: gives the JSON of the items found there, or undefined if it has caught up. */
 export type Watch = () => readonly string[] | undefined;

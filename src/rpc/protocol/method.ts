@@ -1,5 +1,5 @@
 import { CODE, RpcError } from './errors.js';
-import type { Parser } from './params/parser.js';
+import type { Parser } from './parser.js';
 
 /** A client that can be written to without being asked: a WebSocket. */
 export interface Socket {

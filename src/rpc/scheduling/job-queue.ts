@@ -1,5 +1,5 @@
-import { limitExceeded, stopping, type RpcError } from './errors.js';
-import { MAX_WAIT_MS, MAX_WAITING } from './limits.js';
+import { limitExceeded, stopping, type RpcError } from '../protocol/errors.js';
+import { MAX_WAIT_MS, MAX_WAITING } from '../protocol/limits.js';
 
 /** Runs a few costly jobs at a time. The rest wait in order, in bounded number and for a bounded time. */
 export class JobQueue {

@@ -1,5 +1,5 @@
-import { stopping } from './errors.js';
-import { TIME_SLICE_MS } from './limits.js';
+import { stopping } from '../protocol/errors.js';
+import { TIME_SLICE_MS } from '../protocol/limits.js';
 
 /**
  * Shares the main thread with consensus. All clients together get one slice of time, and then

@@ -1,7 +1,7 @@
-import type { ChainStore } from '../storage/chain-store.js';
-import type { Header } from '../storage/header.js';
-import { refused } from './errors.js';
-import type { BlockId } from './params/block-id.js';
+import type { ChainStore } from '../../storage/chain-store.js';
+import type { Header } from '../../storage/header.js';
+import type { BlockId } from '../params/block-id.js';
+import { refused } from '../protocol/errors.js';
 
 /** No block exists before it is final, so `pending` is the head. */
 export function findHeader(store: ChainStore, id: BlockId): Header | undefined {
