@@ -1,6 +1,6 @@
 import type { RequestHandler } from 'express';
 import type { Address } from '../encoding/hex.js';
-import { isObject } from '../rpc/params/parser.js';
+import { isObject } from '../rpc/protocol/parser.js';
 import type { FaucetAnswer } from './api.js';
 import { FaucetRefusal, type Faucet } from './faucet.js';
 

@@ -1,6 +1,6 @@
 import { fromHex, type Address, type Hash, type Hex } from '../encoding/hex.js';
-import type { Backend } from '../rpc/backend.js';
-import { suggestFees } from '../rpc/fees.js';
+import type { Backend } from '../rpc/chain/backend.js';
+import { suggestFees } from '../rpc/chain/fees.js';
 import { WEI_PER_DXN } from '../system/amounts.js';
 import { TransactionError } from '../transaction/transaction.js';
 import { at } from '../util/at.js';

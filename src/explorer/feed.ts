@@ -1,6 +1,6 @@
 import type { LatticeBlock } from '../consensus/model/block.js';
 import { deliveryTransactions } from '../consensus/model/delivery.js';
-import type { Backend } from '../rpc/backend.js';
+import type { Backend } from '../rpc/chain/backend.js';
 import { RecentMap } from '../util/recent-map.js';
 import type { DrawnBlock, DrawnDelivery, Live } from './api.js';
 

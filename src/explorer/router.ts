@@ -1,7 +1,7 @@
 import express, { Router } from 'express';
 import { formatGenesis } from '../genesis/genesis-file.js';
 import type { Genesis } from '../genesis/genesis.js';
-import type { Backend } from '../rpc/backend.js';
+import type { Backend } from '../rpc/chain/backend.js';
 import { UserError } from '../util/user-error.js';
 import type { Network, Roster } from './api.js';
 import { faucetRoute } from './faucet-route.js';

@@ -6,7 +6,7 @@ import { explorerRouter } from '../explorer/router.js';
 import { chainSpecOf } from '../genesis/genesis.js';
 import { startTransport } from '../network/start-transport.js';
 import { PoolStore } from '../pool/pool-store.js';
-import type { Backend } from '../rpc/backend.js';
+import type { Backend } from '../rpc/chain/backend.js';
 import { startRpcServer } from '../rpc/server.js';
 import { StorageError } from '../storage/storage-error.js';
 import { openVoteLogStore } from '../storage/vote-log-store.js';

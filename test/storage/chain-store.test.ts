@@ -6,7 +6,7 @@ import { keccak256, keccakHex } from '../../src/crypto/hash.js';
 import * as c from '../../src/encoding/codec.js';
 import { fromHex, toHex } from '../../src/encoding/hex.js';
 import { slotOf } from '../../src/execution/state/overlay.js';
-import { logsIn } from '../../src/rpc/logs.js';
+import { logsIn } from '../../src/rpc/methods/logs.js';
 import { encodeAccount } from '../../src/storage/account.js';
 import { StateUnavailableError } from '../../src/storage/chain-store.js';
 import { KEY } from '../../src/storage/keys.js';
