@@ -13,9 +13,15 @@ export async function createDevnet(
   folder: DevnetFolder,
   record: DevnetRecord,
 ): Promise<(peerPorts: readonly number[]) => void> {
-  const { chains, groups, epochSeconds, port } = record;
+  const { chains, groups, epochSeconds, protocolVersion, port } = record;
   const validators = Array.from({ length: record.validators }, newNodeKeys);
-  const genesis = await createDevnetGenesis({ validators, chains, groups, epochSeconds });
+  const genesis = await createDevnetGenesis({
+    validators,
+    chains,
+    groups,
+    epochSeconds,
+    config: { protocolVersion },
+  });
   const genesisText = formatGenesis(genesis);
 
   return (peerPorts) => {

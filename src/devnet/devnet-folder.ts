@@ -10,6 +10,7 @@ import { nodePaths, type NodePaths } from '../config/paths.js';
 import { MAX_PORT } from '../config/settings.js';
 import { writeJsonFile } from '../config/write-file.js';
 import { MAX_CHAINS } from '../consensus/model/limits.js';
+import { PROTOCOL_VERSION } from '../consensus/model/rules.js';
 import { integer } from '../genesis/fields.js';
 import { UserError } from '../util/user-error.js';
 import { tryLock } from './lock.js';
@@ -27,6 +28,8 @@ export const recordSchema = z.object({
   chains: integer(1, MAX_CHAINS),
   groups: integer(1, MAX_CHAINS),
   epochSeconds: integer(1),
+  // The first release did not write it.
+  protocolVersion: integer(1, PROTOCOL_VERSION).default(1),
   port: integer(0, MAX_PORT),
 });
 

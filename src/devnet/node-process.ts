@@ -35,11 +35,11 @@ export class NodeProcess {
     return this.#child?.pid;
   }
 
-  /** Resolves once it serves RPC. It can start again after it has ended. */
-  start(): Promise<void> {
+  /** Resolves once it serves RPC. It can start again after it has ended, from another release's `bin` too. */
+  start(bin = BIN_PATH): Promise<void> {
     if (this.#child) return Promise.reject(new Error(`${this.datadir} is running already`));
     const { settings = {}, onLine, onExit } = this.options;
-    const child = fork(BIN_PATH, ['node', '--datadir', this.datadir], {
+    const child = fork(bin, ['node', '--datadir', this.datadir], {
       execArgv: [],
       env: environmentWith(settings),
       stdio: ['ignore', 'ignore', 'pipe', 'ipc'],

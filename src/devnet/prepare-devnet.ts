@@ -23,6 +23,7 @@ const SHAPE_FLAGS: Record<keyof Shape, string> = {
   chains: '--chains',
   groups: '--groups',
   epochSeconds: '--epoch-seconds',
+  protocolVersion: '--protocol-version',
 };
 
 /**

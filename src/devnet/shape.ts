@@ -4,9 +4,17 @@ export interface Shape {
   readonly chains: number;
   readonly groups: number;
   readonly epochSeconds: number;
+  /** The version that it starts with. Its owners can vote for a later one. */
+  readonly protocolVersion: number;
 }
 
-export const DEFAULT_SHAPE: Shape = { validators: 4, chains: 4, groups: 1, epochSeconds: 60 };
+export const DEFAULT_SHAPE: Shape = {
+  validators: 4,
+  chains: 4,
+  groups: 1,
+  epochSeconds: 60,
+  protocolVersion: 1,
+};
 
 /** Each is a process of a few hundred megabytes. */
 export const MAX_VALIDATORS = 64;

@@ -14,7 +14,7 @@ import { userError } from '../config/files.js';
 import { freePorts, scratchFolder } from '../support/devnet.js';
 
 describe("a devnet's folder", () => {
-  const shape = { validators: 2, chains: 3, groups: 1, epochSeconds: 20 };
+  const shape = { validators: 2, chains: 3, groups: 1, epochSeconds: 20, protocolVersion: 1 };
   let folder, port, servers;
   const prepare = (options = {}) => prepareDevnet(folder, options, LOOPBACK);
   const genesisText = () => readFileSync(folder.genesis, 'utf8');

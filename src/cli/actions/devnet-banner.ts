@@ -10,8 +10,14 @@ The chain is new, but MetaMask remembers the old one's nonces. In its settings, 
 "Clear activity tab data" (under Advanced or Developer tools), or its transactions will hang.
 `;
 
+interface Circumstances {
+  readonly wasReset: boolean;
+  /** A line about its protocol version, if there is anything to say. */
+  readonly protocol: string | undefined;
+}
+
 /** What a person needs to start using the devnet. */
-export function banner(devnet: Devnet, wasReset: boolean): string {
+export function banner(devnet: Devnet, { wasReset, protocol }: Circumstances): string {
   const { name, chainId } = readGenesisFile(devnet.genesisFile);
   const { rpcUrl, validators, chains, datadir } = devnet;
   const accounts = devnetAccounts();
@@ -21,7 +27,7 @@ export function banner(devnet: Devnet, wasReset: boolean): string {
   return `
 ${devnet.isNew ? 'Started' : 'Resumed'} the devnet in ${datadir}
 ${count(validators.length, 'validator')} on ${ports}, ${count(chains, 'chain')}
-
+${protocol === undefined ? '' : `${protocol}\n`}
 Add this network to MetaMask:
   Network name     ${name}
   RPC URL          ${rpcUrl}

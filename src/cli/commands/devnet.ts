@@ -1,7 +1,8 @@
 import { resolve } from 'node:path';
-import { Command } from 'commander';
+import { Command, Option } from 'commander';
 import { MAX_PORT, type SettingFlags } from '../../config/settings.js';
 import { MAX_CHAINS } from '../../consensus/model/limits.js';
+import { PROTOCOL_VERSION } from '../../consensus/model/rules.js';
 import type { PrepareOptions } from '../../devnet/prepare-devnet.js';
 import { DEFAULT_SHAPE, MAX_VALIDATORS } from '../../devnet/shape.js';
 import { UserError } from '../../util/user-error.js';
@@ -26,10 +27,11 @@ const SHARED_SETTINGS = [
 interface DevnetFlags extends PrepareOptions {
   readonly datadir: string;
   readonly initOnly?: boolean;
+  readonly upgrade?: boolean;
 }
 
 export function devnetCommand(): Command {
-  const { validators, chains, groups, epochSeconds } = DEFAULT_SHAPE;
+  const { validators, chains, groups, epochSeconds, protocolVersion } = DEFAULT_SHAPE;
   // The defaults are not commander's: a flag left out means whatever the stored network has.
   const command = new Command('devnet')
     .summary('run a local network')
@@ -51,12 +53,22 @@ export function devnetCommand(): Command {
       integerArgument(1, WEEK_SECONDS),
     )
     .option(
+      '--protocol-version <n>',
+      `the rules that a new network starts with (default: ${protocolVersion})`,
+      integerArgument(1, PROTOCOL_VERSION),
+    )
+    .option(
       '--port <port>',
       'validator i serves RPC on port + i (default: 8545)',
       integerArgument(0, MAX_PORT),
     )
     .option('--datadir <dir>', "the network's folder", '.devnet')
     .option('--reset', 'delete the stored network and start a new one')
+    .addOption(
+      new Option('--upgrade', "cast the owners' votes for the latest protocol version").conflicts(
+        'initOnly',
+      ),
+    )
     .option('--init-only', 'write the files and exit');
   const settingFlags = addSettingOptions(command, SHARED_SETTINGS);
   return command
@@ -99,10 +111,18 @@ async function runCommand(flags: DevnetFlags, settingFlags: SettingFlags): Promi
     if (signal.aborted) process.exit(0);
     throw error;
   });
-  const { banner } = await import('../actions/devnet-banner.js');
-  console.log(banner(devnet, flags.reset === true));
-  await Promise.race([aborted(signal), aborted(allGone.signal)]);
-  await devnet.stop();
+  try {
+    const { banner } = await import('../actions/devnet-banner.js');
+    const { upgradeAdvice, upgradeDevnet } = await import('../actions/devnet-upgrade.js');
+    const protocol = await (flags.upgrade ? upgradeDevnet : upgradeAdvice)(devnet.rpcUrl);
+    console.log(banner(devnet, { wasReset: flags.reset === true, protocol }));
+    await Promise.race([aborted(signal), aborted(allGone.signal)]);
+  } catch (error) {
+    // Ctrl-C reaches the validators too, which then leave our questions unanswered.
+    if (!signal.aborted) throw error;
+  } finally {
+    await devnet.stop();
+  }
   if (!signal.aborted) throw new UserError('every validator has stopped');
   process.exit(0);
 }
