@@ -10,12 +10,12 @@ import type { Snapshot } from './registry.js';
 import { elect, seatCommittees, shareSeats, type Seating } from './seats.js';
 
 /** What a network's founders agree on before they make its first keys. */
-export interface GenesisPlan extends Snapshot {
+export interface GenesisPlan extends Omit<Snapshot, 'newcomers'> {
   /** Any text that differs between networks, such as the chain id with the genesis time. */
   readonly network: string;
 }
 
-const snapshotCodec = c.struct<Snapshot>({
+const snapshotCodec = c.struct<Omit<GenesisPlan, 'network'>>({
   nodes: c.list(identityCodec, MAX_NODES),
   config: configCodec,
 });

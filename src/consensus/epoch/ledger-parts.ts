@@ -22,7 +22,7 @@ import type { Participation } from './registry.js';
 const REMOVED = new Uint8Array();
 
 const addressesCodec = c.list(c.address, 2 * MAX_ROSTER);
-const participationCodec = c.struct<Participation>({
+const participationCodec = c.struct<Omit<Participation, 'version'>>({
   node: c.address,
   present: c.bool,
   points: c.uint,
@@ -39,7 +39,7 @@ const FIELDS: c.Fields<Omit<Ledger, ListName>> = {
   timeMs: c.uint,
   waitedMs: c.uint,
   opening: c.optional(
-    c.struct<Opening>({
+    c.struct<Omit<Opening, 'newcomers'>>({
       nodes: c.list(identityCodec, MAX_NODES),
       config: configCodec,
       challenge: c.hash,

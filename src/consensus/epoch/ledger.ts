@@ -58,7 +58,9 @@ async function open(ledger: Ledger, input: LedgerInput, registry: Registry): Pro
   const { epoch, past } = ledger;
   const { nodes, config } = await registry.openEpoch({
     epoch: epoch.number,
+    protocolVersion: epoch.config.protocolVersion,
     onDuty: onDutyIn(epoch),
+    committees: epoch.committees.map(({ members }) => members.map(({ address }) => address)),
     participation: past.participation,
   });
   const challenge = keccakHex(fromHex(input.parentHash), input.sealed.seal.signature);
