@@ -11,6 +11,7 @@ import type { TransportOptions } from './options.js';
 import { addressOfPeer, peerIdOf } from './peer-address.js';
 import { protocolName } from './protocols.js';
 import { BAN_PENALTY, Reputation } from './reputation.js';
+import { Requests, type Requester, type RequestProtocol, type Responder } from './requests.js';
 import {
   MAX_DIRECT_BYTES,
   MAX_GOSSIP_BYTES,
@@ -21,7 +22,9 @@ import {
 
 export type { TransportOptions };
 
-export interface RunningTransport extends Transport {
+export interface RunningTransport extends Transport, Requester {
+  /** Calls the listener for each peer that connects from now on. */
+  onPeer(listener: (peer: Address) => void): void;
   /** Where others can dial this node. */
   multiaddrs(): string[];
   close(): Promise<void>;
@@ -48,6 +51,8 @@ class Libp2pTransport implements RunningTransport {
   readonly #links: Links;
   readonly #gossip: Gossip;
   readonly #dialer: Dialer;
+  readonly #requests: Requests;
+  readonly #peerListeners: ((peer: Address) => void)[] = [];
   #listener: TransportListener | undefined;
   #upkeep: NodeJS.Timeout | undefined;
 
@@ -57,13 +62,17 @@ class Libp2pTransport implements RunningTransport {
   ) {
     const { genesisHash, settings, log } = options;
     const listener = {
-      onConnect: (peer: Address) => this.#listener?.onConnect(peer),
+      onConnect: (peer: Address) => {
+        this.#listener?.onConnect(peer);
+        for (const listener of this.#peerListeners) listener(peer);
+      },
       onPayload: this.#judge.bind(this),
       onOversize: (from: Address) => this.#penalize(from, BAN_PENALTY),
     };
     this.#links = new Links(host, protocolName(genesisHash, 'direct'), listener, log);
     this.#gossip = new Gossip(host.services.gossip, genesisHash, listener);
     this.#dialer = new Dialer(host, settings.peers, log);
+    this.#requests = new Requests(host, genesisHash, (peer) => this.#links.idOf(peer));
   }
 
   start(): Promise<void> {
@@ -112,6 +121,18 @@ class Libp2pTransport implements RunningTransport {
 
   keepConnected(nodes: readonly NodeIdentity[]): void {
     this.#dialer.keep(nodes.map(({ publicKey }) => peerIdOf(publicKey)));
+  }
+
+  onPeer(listener: (peer: Address) => void): void {
+    this.#peerListeners.push(listener);
+  }
+
+  serve(protocol: RequestProtocol, respond: Responder): Promise<void> {
+    return this.#requests.serve(protocol, respond);
+  }
+
+  request(peer: Address, protocol: RequestProtocol, request: Uint8Array): Promise<Uint8Array> {
+    return this.#requests.request(peer, protocol, request);
   }
 
   multiaddrs(): string[] {
