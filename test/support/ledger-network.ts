@@ -42,18 +42,21 @@ export class LedgerNetwork {
   /** The first `founders` of the stakers are the genesis validators. */
   constructor(stakers: number, founders = stakers, changes: Partial<Config> = {}) {
     this.nodes = testNodes(stakers);
-    const config = { ...TEST_CONFIG, ...changes };
+    const config = { ...TEST_CONFIG, protocolVersion: 1, ...changes };
     const nodes = this.nodes.map((keys) => keys.identity);
     const plan = { network: 'test', nodes: nodes.slice(0, founders), config };
-    this.registry = new MemoryRegistry({ nodes, config });
+    const newcomers = nodes.slice(founders).map(({ address }) => address);
+    this.registry = new MemoryRegistry({ nodes, config, newcomers });
     this.commit(genesisLedger(runCeremony(plan, this.nodes.slice(0, founders)), 0));
     this.restart();
   }
 
-  /** Every node forgets all but its seed and the stored ledger. */
-  restart(): void {
+  /** Every node forgets all but its seed and the stored ledger, and may come back upgraded. */
+  restart(versions: number[] = []): void {
     this.ledger = updateLedger(undefined, this.disk);
-    this.participants = this.nodes.map((keys) => new Participant(GENESIS_HASH, keys));
+    this.participants = this.nodes.map(
+      (keys, i) => new Participant(GENESIS_HASH, keys, versions[i]),
+    );
   }
 
   address(node: number) {

@@ -10,6 +10,7 @@ import {
   type Evidence,
   type SignedStatement,
 } from '../model/statement.js';
+import type { Fault } from './ledger-state.js';
 
 const SLASHABLE: ReadonlySet<number> = new Set([KIND.proposal, KIND.precommit, KIND.commit]);
 const KIND_OFFSET = 32;
@@ -27,10 +28,7 @@ function signerOf({ statement, signature }: SignedStatement): Address | undefine
 }
 
 /** Who signed twice, and in which epoch. Undefined if the evidence proves nothing. */
-export function provenFault(
-  genesisHash: Hash,
-  { first, second }: Evidence,
-): { readonly node: Address; readonly epoch: number } | undefined {
+export function provenFault(genesisHash: Hash, { first, second }: Evidence): Fault | undefined {
   const occasion = first.statement.subarray(0, VALUE_OFFSET);
   const view = new DataView(occasion.buffer, occasion.byteOffset, occasion.length);
   const conflicting =

@@ -11,24 +11,39 @@ import {
   configCodec,
   epochCodec,
   identityCodec,
+  MAX_CANDIDATES,
   MAX_ROSTER,
   MAX_SEATS,
 } from '../model/epoch-codecs.js';
-import { MAX_COMMITTEE_SIZE, MAX_NODES } from '../model/limits.js';
+import { MAX_COMMITTEE_SIZE } from '../model/limits.js';
 import { MAX_ATTEMPTS } from './election.js';
-import type { Attempt, Beacon, Ledger, Opening, Past } from './ledger-state.js';
+import type { Attempt, Beacon, Fault, Ledger, Opening, Past } from './ledger-state.js';
 import type { Participation } from './registry.js';
 
 const REMOVED = new Uint8Array();
 
-const addressesCodec = c.list(c.address, 2 * MAX_ROSTER);
-const participationCodec = c.struct<Omit<Participation, 'version'>>({
-  node: c.address,
-  present: c.bool,
-  points: c.uint,
-});
+/** A struct whose last field came after version 1. A value without it encodes as it did then. */
+function withLaterField<T extends object, Name extends keyof T>(
+  fields: c.Fields<Omit<T, Name>>,
+  later: Record<Name, c.Codec<NonNullable<T[Name]>>>,
+): c.Codec<T> {
+  const short = c.struct(fields as c.Fields<T>);
+  const long = c.struct({ ...fields, ...later } as c.Fields<T>);
+  const [name] = Object.keys(later) as [Name];
+  const shortLength = Object.keys(fields).length;
+  return {
+    pack: (value) => (value[name] === undefined ? short : long).pack(value),
+    unpack: (tree) => (tree.length === shortLength ? short : long).unpack(tree),
+  };
+}
 
-type ListName = 'roster' | 'sessions';
+const addressesCodec = c.list(c.address, 2 * MAX_ROSTER);
+const participationCodec = withLaterField<Participation, 'version'>(
+  { node: c.address, present: c.bool, points: c.uint },
+  { version: c.uint32 },
+);
+
+type ListName = 'roster' | 'sessions' | 'faults';
 
 /** Each of these fields is a part. Names are stored, and hashed into every block: never change one. */
 const FIELDS: c.Fields<Omit<Ledger, ListName>> = {
@@ -39,11 +54,10 @@ const FIELDS: c.Fields<Omit<Ledger, ListName>> = {
   timeMs: c.uint,
   waitedMs: c.uint,
   opening: c.optional(
-    c.struct<Omit<Opening, 'newcomers'>>({
-      nodes: c.list(identityCodec, MAX_NODES),
-      config: configCodec,
-      challenge: c.hash,
-    }),
+    withLaterField<Opening, 'newcomers'>(
+      { nodes: c.list(identityCodec, MAX_CANDIDATES), config: configCodec, challenge: c.hash },
+      { newcomers: c.list(c.address, MAX_CANDIDATES) },
+    ),
   ),
   beacon: c.struct<Beacon>({
     heard: c.list(
@@ -74,6 +88,7 @@ const FIELDS: c.Fields<Omit<Ledger, ListName>> = {
 const LISTS: { [Name in ListName]: c.Codec<Ledger[Name][number]> } = {
   roster: participationCodec,
   sessions: keyGenerationCodec,
+  faults: c.struct<Fault>({ node: c.address, epoch: c.uint }),
 };
 
 const fields = Object.entries(FIELDS) as [keyof typeof FIELDS, c.Codec<unknown>][];

@@ -21,12 +21,18 @@ export interface Attempt {
   /** The first is 0. */
   readonly number: number;
   readonly phase: Phase;
-  /** Left out of this election, for their part in a key generation that failed. */
+  /** Left out for their part in a key generation that failed. Only version 1 leaves any out. */
   readonly passedOver: readonly Address[];
   /** Keys that earlier attempts made. */
   readonly keyed: readonly Committee[];
   /** For each seat, an index into `keyed` followed by the ledger's `sessions`. */
   readonly seats: readonly number[];
+}
+
+/** A node signed twice in that epoch. */
+export interface Fault {
+  readonly node: Address;
+  readonly epoch: number;
 }
 
 /** What is remembered of the epoch before. */
@@ -60,6 +66,8 @@ export interface Ledger {
   readonly sessions: readonly KeyGeneration[];
   /** Double signers, proven in this epoch. */
   readonly convicted: readonly Address[];
+  /** The proven faults of this epoch and the one before. Version 1 records none. */
+  readonly faults: readonly Fault[];
   readonly past: Past;
 }
 

@@ -11,11 +11,13 @@ import { deliveryTimeMs } from '../model/delivery.js';
 import { crsSetOf, type Epoch } from '../model/epoch.js';
 import { randomnessOf, type SealedDelivery } from '../model/seal.js';
 import { addCrsShare } from './beacon.js';
+import { convict } from './convictions.js';
 import { passTime } from './deadline.js';
 import { advanceElection } from './election.js';
 import { hasRunItsLength, type Ledger, type Past } from './ledger-state.js';
 import { readMessage, type SystemMessage } from './messages.js';
 import type { Registry } from './registry.js';
+import { versionIn } from './roll-call.js';
 import { creditLeader, markPresent, startRoster } from './roster.js';
 import { onDutyIn } from './seats.js';
 import { isOpen } from './slots.js';
@@ -45,6 +47,7 @@ function startLedger(epoch: Epoch, startMs: number, past: Past): Ledger {
     attempt: undefined,
     sessions: [],
     convicted: [],
+    faults: [],
     past,
   };
 }
@@ -56,7 +59,7 @@ export function genesisLedger(epoch: Epoch, startMs: number): Ledger {
 
 async function open(ledger: Ledger, input: LedgerInput, registry: Registry): Promise<Ledger> {
   const { epoch, past } = ledger;
-  const { nodes, config } = await registry.openEpoch({
+  const { nodes, newcomers, config } = await registry.openEpoch({
     epoch: epoch.number,
     protocolVersion: epoch.config.protocolVersion,
     onDuty: onDutyIn(epoch),
@@ -64,7 +67,7 @@ async function open(ledger: Ledger, input: LedgerInput, registry: Registry): Pro
     participation: past.participation,
   });
   const challenge = keccakHex(fromHex(input.parentHash), input.sealed.seal.signature);
-  const opening = { nodes, config, challenge };
+  const opening = { nodes, config, challenge, ...(newcomers && { newcomers }) };
   return { ...ledger, opening, roster: startRoster(epoch, opening) };
 }
 
@@ -79,7 +82,7 @@ function fillSlot(ledger: Ledger, genesisHash: Hash, message: SystemMessage): Le
   const { node } = message;
   switch (message.type) {
     case 'present':
-      return markPresent(ledger, node);
+      return markPresent(ledger, node, versionIn(epoch, message.challenge));
     case 'crsShare': {
       const member = indexIn(crsSetOf(epoch), node);
       return { ...ledger, beacon: addCrsShare(ledger, genesisHash, member, message.share) };
@@ -95,7 +98,7 @@ function fillSlot(ledger: Ledger, genesisHash: Hash, message: SystemMessage): Le
       return { ...ledger, sessions };
     }
     case 'evidence':
-      return { ...ledger, convicted: [...ledger.convicted, node] };
+      return convict(ledger, { node, epoch: message.epoch });
   }
 }
 
@@ -105,7 +108,8 @@ function handOver(ledger: Ledger, nextKey: Uint8Array, lastRandomness: Hash): Le
     throw new Error(`epoch ${epoch.number}'s last seal names a key that this node did not derive`);
   }
   const past = { participation: roster, onDuty: onDutyIn(epoch), convicted, lastRandomness };
-  return startLedger(next, timeMs, past);
+  const faults = ledger.faults.filter((fault) => fault.epoch === epoch.number);
+  return { ...startLedger(next, timeMs, past), faults };
 }
 
 /** After an epoch's last delivery, the result's `epoch` is the next one. */

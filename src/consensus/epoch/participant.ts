@@ -4,9 +4,11 @@ import { createDealing, memberOf, reviewDealings } from '../dkg/dealing.js';
 import { recoverShare } from '../dkg/transcript.js';
 import { crsSetOf } from '../model/epoch.js';
 import type { NodeKeys } from '../model/node-keys.js';
+import { PROTOCOL_VERSION } from '../model/rules.js';
 import { crsMessage } from './beacon.js';
 import type { Ledger } from './ledger-state.js';
 import { signMessage, type Body } from './messages.js';
+import { answerTo } from './roll-call.js';
 import { isOpen, slotName, type Slot } from './slots.js';
 
 interface Duty {
@@ -25,6 +27,8 @@ export class Participant {
   constructor(
     private readonly genesisHash: Hash,
     private readonly keys: NodeKeys,
+    /** The highest protocol version that this node runs. */
+    private readonly version = PROTOCOL_VERSION,
   ) {}
 
   /** The system messages that this node owes now. Each stays owed until the ledger has it. */
@@ -50,7 +54,8 @@ export class Participant {
     const { keys } = this;
     const self = { epoch: epoch.number, node: keys.identity.address };
 
-    const answer = { type: 'present', challenge: opening.challenge } as const;
+    const challenge = answerTo(epoch, opening.challenge, this.version);
+    const answer = { type: 'present', challenge } as const;
     yield { slot: { ...self, ...answer }, perform: () => answer };
 
     yield {

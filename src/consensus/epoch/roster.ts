@@ -8,6 +8,7 @@ import { withMembers } from './seats.js';
 
 /** A roster's order is fixed at the opening, so one index serves the whole epoch. */
 const indexes = new WeakMap<Opening, ReadonlyMap<Address, number>>();
+const newcomerSets = new WeakMap<Opening, ReadonlySet<Address>>();
 
 export function startRoster(epoch: Epoch, opening: Opening): Participation[] {
   const nodes = withMembers(opening.nodes, epoch.committees);
@@ -30,19 +31,28 @@ export function isPresent(ledger: Ledger, node: Address): boolean {
   return participationOf(ledger, node)?.present === true;
 }
 
-function credit(ledger: Ledger, node: Address, answered: boolean): Ledger {
-  const index = indexOf(ledger, node);
-  if (index === undefined) return ledger;
-  const { present, points } = at(ledger.roster, index);
-  const entry = { node, present: present || answered, points: points + 1 };
-  return { ...ledger, roster: ledger.roster.with(index, entry) };
+/** Whether one of the opening's nodes stands for election, as a newcomer does once it has answered. */
+export function isStanding(ledger: Ledger, node: Address): boolean {
+  const { opening } = ledger;
+  if (opening === undefined) return false;
+  const newcomers = newcomerSets.get(opening) ?? new Set(opening.newcomers);
+  newcomerSets.set(opening, newcomers);
+  return !newcomers.has(node) || isPresent(ledger, node);
 }
 
-export function markPresent(ledger: Ledger, node: Address): Ledger {
-  return credit(ledger, node, true);
+function credit(ledger: Ledger, node: Address, news: Partial<Participation> = {}): Ledger {
+  const index = indexOf(ledger, node);
+  if (index === undefined) return ledger;
+  const entry = at(ledger.roster, index);
+  const credited = { ...entry, ...news, points: entry.points + 1 };
+  return { ...ledger, roster: ledger.roster.with(index, credited) };
+}
+
+export function markPresent(ledger: Ledger, node: Address, version: number | undefined): Ledger {
+  return credit(ledger, node, { present: true, ...(version !== undefined && { version }) });
 }
 
 /** An empty block's proposer, the zero address, is on no roster. */
 export function creditLeader(ledger: Ledger, proposer: Address): Ledger {
-  return credit(ledger, proposer, false);
+  return credit(ledger, proposer);
 }

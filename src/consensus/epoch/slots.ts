@@ -7,7 +7,9 @@ import { memberOf } from '../dkg/dealing.js';
 import { awaits } from '../dkg/key-generation.js';
 import { crsSetOf } from '../model/epoch.js';
 import { awaitsCrsShare } from './beacon.js';
+import { awaitsEvidence } from './convictions.js';
 import type { Ledger } from './ledger-state.js';
+import { isAnswerTo } from './roll-call.js';
 import { participationOf } from './roster.js';
 
 /** Every system message names one. */
@@ -22,15 +24,6 @@ export function slotName(slot: Slot): string {
   return `${slot.epoch} ${slot.type} ${slot.node} ${'dkg' in slot ? slot.dkg : ''}`;
 }
 
-/** Evidence older than the epoch before goes to the staking contract, in a transaction. */
-function awaitsEvidence({ epoch, past, convicted }: Ledger, slot: Slot): boolean {
-  const { node } = slot;
-  if (convicted.includes(node) || past.convicted.includes(node)) return false;
-  if (slot.epoch === epoch.number - 1) return past.onDuty.includes(node);
-  if (slot.epoch !== epoch.number) return false;
-  return epoch.committees.some((committee) => memberOf(committee, node) !== undefined);
-}
-
 /** Cheap: it checks no signature. */
 export function isOpen(ledger: Ledger, slot: Slot): boolean {
   if (slot.type === 'evidence') return awaitsEvidence(ledger, slot);
@@ -40,8 +33,8 @@ export function isOpen(ledger: Ledger, slot: Slot): boolean {
   switch (slot.type) {
     case 'present':
       return (
-        slot.challenge === opening.challenge &&
-        participationOf(ledger, slot.node)?.present === false
+        participationOf(ledger, slot.node)?.present === false &&
+        isAnswerTo(epoch, opening.challenge, slot.challenge)
       );
     case 'crsShare': {
       const member = memberOf(crsSetOf(epoch), slot.node);

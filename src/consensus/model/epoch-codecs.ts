@@ -5,8 +5,10 @@ import { MAX_CHAINS, MAX_COMMITTEE_SIZE, MAX_NODES } from './limits.js';
 
 /** The CRS set, and a notary set for each chain. */
 export const MAX_SEATS = MAX_CHAINS + 1;
-/** The node set, and committee members who have left it and still serve. */
-export const MAX_ROSTER = 2 * MAX_NODES;
+/** A full validator set, and the newcomer that outbids one of it. */
+export const MAX_CANDIDATES = MAX_NODES + 1;
+/** The candidates, and committee members who have left the validator set and still serve. */
+export const MAX_ROSTER = 2 * MAX_CANDIDATES;
 /** Every dealer's 32 bytes for every member, with room for the rest. */
 const MAX_TRANSCRIPT_BYTES = 34 * MAX_COMMITTEE_SIZE ** 2;
 

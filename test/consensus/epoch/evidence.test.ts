@@ -48,4 +48,20 @@ describe('evidence', () => {
     await network.step(faults.map(accusation));
     assert.deepEqual(network.registry.slashed, faults.slice(1, 3));
   });
+
+  it("counts each epoch's fault of one node in version 2, and each only once", async () => {
+    const slashings = [];
+    for (const protocolVersion of [1, 2]) {
+      const network = new LedgerNetwork(4, 4, { protocolVersion });
+      const accuse = (epoch, height) => accusation(doubleVote(network.nodes[0], { epoch, height }));
+      await network.step([accuse(0, 0), accuse(0, 1)]);
+      await network.nextEpoch();
+      network.restart();
+      await network.step([accuse(0, 2), accuse(1, 0), accuse(1, 1), accuse(2, 0)]);
+      slashings.push(network.registry.slashed.length);
+      await network.nextEpoch();
+      assert(network.ledger.faults.every(({ epoch }) => epoch === 1));
+    }
+    assert.deepEqual(slashings, [1, 2]);
+  });
 });
