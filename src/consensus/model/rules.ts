@@ -14,6 +14,10 @@ export interface Rules {
   readonly order: 'delivery' | 'seal';
   /** Who can be elected: the nodes that answered this epoch's roll call, or all active nodes. */
   readonly election: 'answered' | 'active';
+  /** What starts a later version: the vote alone, or also a quorum of each committee running it. */
+  readonly upgrade: 'vote' | 'quorum';
+  /** How often the epoch ledger takes evidence against one node: once, or for each epoch's fault. */
+  readonly evidence: 'once' | 'each epoch';
   /** The release of the system contracts, which contracts/released holds. */
   readonly systemContracts: number;
   /** Whether a block begins by calling back the contracts that requested randomness. */
@@ -26,6 +30,8 @@ export const RULES: readonly Rules[] = [
     evm: 'prague',
     order: 'delivery',
     election: 'answered',
+    upgrade: 'vote',
+    evidence: 'once',
     systemContracts: 1,
     callbacks: false,
   },
@@ -34,6 +40,8 @@ export const RULES: readonly Rules[] = [
     evm: 'osaka',
     order: 'seal',
     election: 'active',
+    upgrade: 'quorum',
+    evidence: 'each epoch',
     systemContracts: 2,
     callbacks: true,
   },
