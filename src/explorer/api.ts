@@ -16,6 +16,16 @@ export interface Network {
 /** `GET /explorer/roster`: this epoch so far. */
 export type Roster = readonly Participation[];
 
+/** `GET /explorer/head`: the newest block, and what contracts do not know of it. */
+export interface Head {
+  readonly number: number;
+  readonly timestampMs: number;
+  /** The epoch that the block belongs to, even if it is the last and has handed over. */
+  readonly epoch: number;
+  /** That epoch's, up to this block. */
+  readonly roster: Roster;
+}
+
 export interface DrawnBlock {
   readonly epoch: number;
   readonly chain: number;

@@ -3,10 +3,11 @@ import { formatGenesis } from '../genesis/genesis-file.js';
 import type { Genesis } from '../genesis/genesis.js';
 import type { Backend } from '../rpc/chain/backend.js';
 import { UserError } from '../util/user-error.js';
-import type { Network, Roster } from './api.js';
+import type { Network } from './api.js';
 import { faucetRoute } from './faucet-route.js';
 import { Faucet, FAUCET_AMOUNT } from './faucet.js';
 import { Feed, type FeedSources } from './feed.js';
+import { describeHead, type LedgerAt } from './head.js';
 import { pagesRouter } from './pages.js';
 
 const MAX_FAUCET_REQUEST_BYTES = 1024;
@@ -15,12 +16,12 @@ export interface ExplorerOptions extends FeedSources {
   readonly backend: Backend;
   readonly genesis: Genesis;
   readonly hasFaucet: boolean;
-  readonly roster: () => Roster;
+  readonly head: () => LedgerAt;
 }
 
 /** The explorer's pages, and the little that they need beyond JSON-RPC. */
 export function explorerRouter(options: ExplorerOptions): Router {
-  const { backend, genesis, hasFaucet, roster } = options;
+  const { backend, genesis, hasFaucet, head } = options;
   if (hasFaucet && !genesis.development) {
     throw new UserError('only a development network has a faucet; turn the "faucet" setting off');
   }
@@ -43,7 +44,10 @@ export function explorerRouter(options: ExplorerOptions): Router {
       response.json(network);
     })
     .get('/explorer/roster', (_request, response) => {
-      response.json(roster());
+      response.json(describeHead(backend.store, head()).roster);
+    })
+    .get('/explorer/head', (_request, response) => {
+      response.set('Cache-Control', 'no-store').json(describeHead(backend.store, head()));
     })
     .get('/explorer/live', ({ query }, response) => {
       const after = Number(query.after);

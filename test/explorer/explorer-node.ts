@@ -18,7 +18,7 @@ export async function serveExplorer(node: RpcNode, options = {}) {
     genesis,
     hasFaucet: true,
     status: () => healthyStatus(),
-    roster: () => node.store.ledger().roster,
+    head: () => ({ number: node.store.extent().number, ledger: node.store.ledger() }),
     unexecutedBlocks: () => [],
     ...options,
   });

@@ -47,7 +47,7 @@ interface CallFrame {
 
 type Methods = [
   { Method: 'dexon_getDelivery'; Parameters: [Hex]; ReturnType: Delivery | null },
-  { Method: 'dexon_getEpoch'; Parameters: ['latest']; ReturnType: Epoch },
+  { Method: 'dexon_getEpoch'; Parameters: [Hex | 'latest']; ReturnType: Epoch },
   { Method: 'dexon_getTransactionStatus'; Parameters: [Hash]; ReturnType: TransactionStatus },
   { Method: 'debug_traceTransaction'; Parameters: [Hash, object]; ReturnType: CallFrame },
 ];

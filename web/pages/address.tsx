@@ -4,18 +4,19 @@ import { getAddress, size } from 'viem';
 import type { Address, Hex } from '../../src/encoding/hex.js';
 import { searchActivity, type Activity } from '../chain/activity.js';
 import { KNOWN_CONTRACTS } from '../chain/decode.js';
+import { useAtHead, type Head } from '../chain/head.js';
 import { node } from '../chain/node.js';
 import { readValidators, readValidatorsOf } from '../chain/validators.js';
 import { Card, PageTitle, Stat } from '../components/layout.js';
 import { Empty, Loaded, NotFound } from '../components/states.js';
-import { TransactionTable, ValidatorTable } from '../components/tables.js';
+import { TransactionTable } from '../components/tables.js';
+import { ValidatorTable } from '../components/validator-table.js';
 import { AddressLink, Code, Copyable } from '../components/values.js';
 import { describeError } from '../lib/describe-error.js';
 import { dxn, exactDxn, grouped, plural } from '../lib/format.js';
 import { addressOf } from '../lib/typed.js';
 import { useLoad } from '../lib/use-load.js';
 
-const REFRESH_MS = 3000;
 /** EIP-7702: an account whose code is this and an address runs that address's code. */
 const DELEGATION = '0xef0100';
 
@@ -25,24 +26,20 @@ export function AddressPage({ id }: { id: string }): VNode {
   return <NotFound title="Not an address">An address is 0x and 40 hexadecimal digits.</NotFound>;
 }
 
-async function readAccount(address: Address) {
+async function readAccount(address: Address, head: Head) {
   const [balance, nonce, code, itself, owned] = await Promise.all([
-    node.getBalance({ address }),
-    node.getTransactionCount({ address }),
-    node.getCode({ address }),
-    readValidators([address]),
-    readValidatorsOf(address),
+    node.getBalance({ address, ...head.at }),
+    node.getTransactionCount({ address, ...head.at }),
+    node.getCode({ address, ...head.at }),
+    readValidators([address], head),
+    readValidatorsOf(address, head),
   ]);
   const validators = [...itself.filter(({ status }) => status !== 'unknown'), ...owned];
   return { balance, nonce, code, validators };
 }
 
 function Account({ address }: { address: Address }): VNode {
-  const loading = useLoad(
-    () => readAccount(address),
-    [],
-    () => REFRESH_MS,
-  );
+  const loading = useAtHead((head) => readAccount(address, head));
   const isContract = loading.value?.code?.startsWith(DELEGATION) === false;
   const title = KNOWN_CONTRACTS.get(address)?.name ?? (isContract ? 'Contract' : 'Address');
   return (

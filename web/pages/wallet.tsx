@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import type { Address, Hash } from '../../src/encoding/hex.js';
+import { useAtHead } from '../chain/head.js';
 import { currentLive } from '../chain/live.js';
 import { ask, node } from '../chain/node.js';
 import { readValidatorsOf } from '../chain/validators.js';
@@ -7,17 +8,14 @@ import { AddNetworkButton } from '../components/add-network.js';
 import { Field, Form, Outcome, WithAccount } from '../components/forms.js';
 import { Card, Fact, PageTitle } from '../components/layout.js';
 import { Empty, Loaded } from '../components/states.js';
-import { ValidatorTable } from '../components/tables.js';
+import { ValidatorTable } from '../components/validator-table.js';
 import { AddressLink, Copyable } from '../components/values.js';
 import { dxn } from '../lib/format.js';
 import { useStore } from '../lib/store.js';
 import { requireAmount, requireRecipient } from '../lib/typed.js';
-import { useLoad } from '../lib/use-load.js';
 import { send } from '../wallet/send.js';
 import { useAction } from '../wallet/use-action.js';
 import { connection, disconnect } from '../wallet/wallets.js';
-
-const REFRESH_MS = 3000;
 
 export function WalletPage(): VNode {
   const account = useStore(connection)?.account;
@@ -88,11 +86,7 @@ function FaucetCard({ account, amount }: { account: Address | undefined; amount:
 }
 
 function Holdings({ account }: { account: Address }): VNode {
-  const { value: balance } = useLoad(
-    () => node.getBalance({ address: account }),
-    [],
-    () => REFRESH_MS,
-  );
+  const { value: balance } = useAtHead((head) => node.getBalance({ address: account, ...head.at }));
   return (
     <>
       <strong class="figure">{balance === undefined ? '…' : dxn(balance)}</strong>
@@ -122,11 +116,7 @@ function SendCard(): VNode {
 }
 
 function OwnNodes({ account }: { account: Address }): VNode {
-  const loading = useLoad(
-    () => readValidatorsOf(account),
-    [],
-    () => REFRESH_MS,
-  );
+  const loading = useAtHead((head) => readValidatorsOf(account, head));
   const register = (
     <a class="button" href="/register">
       Register a node
