@@ -104,7 +104,7 @@ async function assemble(
     genesis,
     status,
     hasFaucet: settings.faucet,
-    roster: () => replica.engine.head.ledger.roster,
+    head: () => replica.engine.head,
     unexecutedBlocks: () => replica.engine.unexecutedBlocks(),
   });
   const { url } = resources.own(

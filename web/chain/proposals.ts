@@ -4,6 +4,7 @@ import { governanceAbi } from '../../src/system/abis.js';
 import { GOVERNANCE_ADDRESS } from '../../src/system/addresses.js';
 import { configOf, PARAMETERS, type Parameter } from '../../src/system/parameters.js';
 import { at } from '../../src/util/at.js';
+import type { Head } from './head.js';
 import { MULTICALL, node } from './node.js';
 import { readValidatorsOf, STAKING } from './validators.js';
 
@@ -33,23 +34,28 @@ export interface Governance {
   readonly proposals: readonly Proposal[];
 }
 
-export async function readGovernance(account: Address | undefined): Promise<Governance> {
+export async function readGovernance(
+  account: Address | undefined,
+  head: Head,
+): Promise<Governance> {
   const [values, count, epoch, own] = await Promise.all([
-    node.readContract({ ...GOVERNANCE, functionName: 'config' }),
-    node.readContract({ ...GOVERNANCE, functionName: 'proposalCount' }),
-    node.readContract({ ...STAKING, functionName: 'epoch' }),
-    account ? readValidatorsOf(account) : [],
+    node.readContract({ ...GOVERNANCE, ...head.at, functionName: 'config' }),
+    node.readContract({ ...GOVERNANCE, ...head.at, functionName: 'proposalCount' }),
+    node.readContract({ ...STAKING, ...head.at, functionName: 'epoch' }),
+    account ? readValidatorsOf(account, head) : [],
   ]);
   const length = Math.min(Number(count), MAX_PROPOSALS);
   const ids = Array.from({ length }, (_, index) => count - BigInt(index));
   const records = await node.multicall({
     ...MULTICALL,
+    ...head.at,
     contracts: ids.map(
       (id) => ({ ...GOVERNANCE, functionName: 'getProposal', args: [id] }) as const,
     ),
   });
   const tallies = await node.multicall({
     ...MULTICALL,
+    ...head.at,
     contracts: ids.map((id) => ({ ...GOVERNANCE, functionName: 'tally', args: [id] }) as const),
   });
   const eligible = own.filter((each) => each.status === 'active' && each.sinceEpoch <= epoch);
@@ -66,7 +72,7 @@ export async function readGovernance(account: Address | undefined): Promise<Gove
       votesNeeded: Number(votesNeeded),
       changes: changes.map(({ parameter, value }) => ({ name: at(PARAMETERS, parameter), value })),
       outcome: configOf(values.map((value, slot) => changed(slot) ?? value)),
-      voters: await readVotes(id, eligible),
+      voters: await readVotes(id, eligible, head),
     };
   });
   return {
@@ -79,11 +85,12 @@ export async function readGovernance(account: Address | undefined): Promise<Gove
 async function readVotes(
   id: bigint,
   validators: readonly { address: Address }[],
+  head: Head,
 ): Promise<Proposal['voters']> {
   if (validators.length === 0) return [];
   const contracts = validators.map(
     ({ address }) => ({ ...GOVERNANCE, functionName: 'hasVoted', args: [id, address] }) as const,
   );
-  const votes = await node.multicall({ ...MULTICALL, contracts });
+  const votes = await node.multicall({ ...MULTICALL, ...head.at, contracts });
   return votes.map((hasVoted, index) => ({ node: at(validators, index).address, hasVoted }));
 }

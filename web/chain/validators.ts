@@ -1,11 +1,12 @@
+import { numberToHex } from 'viem';
 import type { Participation } from '../../src/consensus/epoch/registry.js';
 import type { Address } from '../../src/encoding/hex.js';
-import type { Roster } from '../../src/explorer/api.js';
 import { stakingAbi } from '../../src/system/abis.js';
 import { STAKING_ADDRESS } from '../../src/system/addresses.js';
 import { at } from '../../src/util/at.js';
+import type { Head } from './head.js';
 import { currentLive } from './live.js';
-import { ask, MULTICALL, node } from './node.js';
+import { MULTICALL, node } from './node.js';
 
 export const STAKING = { address: STAKING_ADDRESS, abi: stakingAbi } as const;
 
@@ -33,14 +34,16 @@ export function lower(address: Address): Address {
   return address.toLowerCase() as Address;
 }
 
-export async function readValidators(addresses: readonly Address[]): Promise<Validator[]> {
+export async function readValidators(
+  addresses: readonly Address[],
+  head: Head,
+): Promise<Validator[]> {
   const contracts = addresses.map(
     (address) => ({ ...STAKING, functionName: 'getNode', args: [address] }) as const,
   );
-  const [records, epoch, roster] = await Promise.all([
-    node.multicall({ ...MULTICALL, contracts }),
-    node.request({ method: 'dexon_getEpoch', params: ['latest'] }),
-    ask<Roster>('/explorer/roster'),
+  const [records, epoch] = await Promise.all([
+    node.multicall({ ...MULTICALL, ...head.at, contracts }),
+    node.request({ method: 'dexon_getEpoch', params: [numberToHex(head.epoch)] }),
   ]);
   const notarySets = epoch.notarySets.map((members) => new Set(members));
   return records.map((record, index) => {
@@ -52,37 +55,38 @@ export async function readValidators(addresses: readonly Address[]): Promise<Val
       status: at(STATUSES, record.status),
       inCrsSet: epoch.crsSet.includes(address),
       notaryOf: notarySets.flatMap((members, chain) => (members.has(address) ? [chain] : [])),
-      participation: roster.find((entry) => entry.node === address),
+      participation: head.roster.find((entry) => entry.node === address),
     };
   });
 }
 
 /** The contract lists only the node set. Those in jail, or that have left, are found by their logs. */
-async function registeredNodes(owner?: Address): Promise<Address[]> {
+async function registeredNodes(head: Head, owner?: Address): Promise<Address[]> {
   const logs = await node.getContractEvents({
     ...STAKING,
     eventName: 'Registered',
     args: { owner },
     fromBlock: 0n,
+    toBlock: head.at.blockNumber,
     strict: true,
   });
   const registered = logs.slice(-MAX_FORMER_NODES).map(({ args }) => lower(args.node));
   return [...currentLive().network.founders, ...registered];
 }
 
-export async function readAllValidators(): Promise<Validator[]> {
+export async function readAllValidators(head: Head): Promise<Validator[]> {
   const [members, registered] = await Promise.all([
-    node.readContract({ ...STAKING, functionName: 'nodeSet' }),
-    registeredNodes(),
+    node.readContract({ ...STAKING, ...head.at, functionName: 'nodeSet' }),
+    registeredNodes(head),
   ]);
-  return readValidators([...new Set([...members.map(lower), ...registered])]);
+  return readValidators([...new Set([...members.map(lower), ...registered])], head);
 }
 
-export async function readValidatorsOf(owner: Address): Promise<Validator[]> {
-  const validators = await readValidators(await registeredNodes(owner));
+export async function readValidatorsOf(owner: Address, head: Head): Promise<Validator[]> {
+  const validators = await readValidators(await registeredNodes(head, owner), head);
   return validators.filter((validator) => validator.owner === owner);
 }
 
-export function readMinStake(): Promise<bigint> {
-  return node.readContract({ ...STAKING, functionName: 'minStake' });
+export function readMinStake(head: Head): Promise<bigint> {
+  return node.readContract({ ...STAKING, ...head.at, functionName: 'minStake' });
 }

@@ -7,6 +7,7 @@ import { PROTOCOL_VERSION } from '../../src/consensus/model/rules.js';
 import type { Address, Hash } from '../../src/encoding/hex.js';
 import { PARAMETERS } from '../../src/system/parameters.js';
 import { UserError } from '../../src/util/user-error.js';
+import { useAtHead } from '../chain/head.js';
 import { useLive } from '../chain/live.js';
 import { formatParameter, PARAMETER_LABELS } from '../chain/parameters.js';
 import { GOVERNANCE, readGovernance, type Proposal } from '../chain/proposals.js';
@@ -15,20 +16,13 @@ import { Badge, Card, Fact, PageTitle } from '../components/layout.js';
 import { Empty, Loaded } from '../components/states.js';
 import { duration, plural, shortened } from '../lib/format.js';
 import { useStore } from '../lib/store.js';
-import { useLoad } from '../lib/use-load.js';
 import { send } from '../wallet/send.js';
 import { useAction } from '../wallet/use-action.js';
 import { connection } from '../wallet/wallets.js';
 
-const REFRESH_MS = 3000;
-
 export function GovernancePage(): VNode {
   const account = useStore(connection)?.account;
-  const loading = useLoad(
-    () => readGovernance(account),
-    [account],
-    () => REFRESH_MS,
-  );
+  const loading = useAtHead((head) => readGovernance(account, head), [account]);
   return (
     <>
       <PageTitle title="Governance">

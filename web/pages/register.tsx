@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import type { Address } from '../../src/encoding/hex.js';
 import { formatAmount } from '../../src/system/amounts.js';
+import { useAtHead } from '../chain/head.js';
 import { readMinStake, STAKING } from '../chain/validators.js';
 import { Field, Form, Outcome, WithAccount } from '../components/forms.js';
 import { Card, PageTitle } from '../components/layout.js';
@@ -9,7 +10,6 @@ import { Code } from '../components/values.js';
 import { navigate, path } from '../lib/navigation.js';
 import { useStore } from '../lib/store.js';
 import { requireAmount } from '../lib/typed.js';
-import { useLoad } from '../lib/use-load.js';
 import { send } from '../wallet/send.js';
 import { useAction } from '../wallet/use-action.js';
 import { connection } from '../wallet/wallets.js';
@@ -57,7 +57,7 @@ function RegisterForm({ account }: { account: Address }): VNode {
   }
 
   return (
-    <Loaded from={useLoad(readMinStake, [])}>
+    <Loaded from={useAtHead(readMinStake)}>
       {(minStake) => (
         <>
           <Form onSubmit={register}>

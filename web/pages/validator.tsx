@@ -1,19 +1,17 @@
 import type { VNode } from 'preact';
 import type { Address } from '../../src/encoding/hex.js';
 import { at } from '../../src/util/at.js';
+import { useAtHead, type Head } from '../chain/head.js';
 import { node } from '../chain/node.js';
 import { readValidators, STAKING, type Validator } from '../chain/validators.js';
 import { WithAccount } from '../components/forms.js';
 import { Badge, Card, Fact, PageTitle, Stat } from '../components/layout.js';
 import { OwnerActions } from '../components/owner-actions.js';
 import { Loaded, NotFound } from '../components/states.js';
-import { participationOf, StatusBadge } from '../components/tables.js';
+import { participationOf, StatusBadge } from '../components/validator-table.js';
 import { AddressLink, ChainTag, Copyable } from '../components/values.js';
 import { dxn, grouped } from '../lib/format.js';
 import { addressOf } from '../lib/typed.js';
-import { useLoad } from '../lib/use-load.js';
-
-const REFRESH_MS = 2000;
 
 const STATUS_TEXTS: Record<Exclude<Validator['status'], 'unknown' | 'active'>, string> = {
   jailed: 'It missed three roll calls in a row. Once it runs again, its owner can unjail it.',
@@ -26,20 +24,16 @@ export function ValidatorPage({ id }: { id: string }): VNode {
   return address ? <Followed address={address} /> : <NotFound title="Not a node's address" />;
 }
 
-async function readRecord(address: Address) {
+async function readRecord(address: Address, head: Head) {
   const [validators, unlockEpoch] = await Promise.all([
-    readValidators([address]),
-    node.readContract({ ...STAKING, functionName: 'unlockEpoch', args: [address] }),
+    readValidators([address], head),
+    node.readContract({ ...STAKING, ...head.at, functionName: 'unlockEpoch', args: [address] }),
   ]);
   return { validator: at(validators, 0), unlockEpoch: Number(unlockEpoch) };
 }
 
 function Followed({ address }: { address: Address }): VNode {
-  const loading = useLoad(
-    () => readRecord(address),
-    [],
-    () => REFRESH_MS,
-  );
+  const loading = useAtHead((head) => readRecord(address, head));
   return <Loaded from={loading}>{(record) => <Details {...record} />}</Loaded>;
 }
 

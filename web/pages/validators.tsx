@@ -1,19 +1,13 @@
 import type { VNode } from 'preact';
+import { useAtHead } from '../chain/head.js';
 import { readAllValidators, readMinStake } from '../chain/validators.js';
 import { Card, PageTitle, Stat } from '../components/layout.js';
 import { Loaded } from '../components/states.js';
-import { ValidatorTable } from '../components/tables.js';
+import { ValidatorTable } from '../components/validator-table.js';
 import { dxn, grouped } from '../lib/format.js';
-import { useLoad } from '../lib/use-load.js';
-
-const REFRESH_MS = 3000;
 
 export function ValidatorsPage(): VNode {
-  const loading = useLoad(
-    () => Promise.all([readAllValidators(), readMinStake()]),
-    [],
-    () => REFRESH_MS,
-  );
+  const loading = useAtHead((head) => Promise.all([readAllValidators(head), readMinStake(head)]));
   const register = (
     <a class="button primary" href="/register">
       Register a node
