@@ -18,6 +18,7 @@ const LAYERS = [
   'network',
   'rpc',
   'config',
+  'snapshot',
   'explorer',
   'node',
   'devnet',
