@@ -22,6 +22,7 @@ const extraCodec = c.struct<Pick<ChainSpec, 'chainId' | 'genesisTimeMs' | 'epoch
 const NOWHERE: StateStore = {
   ...NO_NODES,
   saveCode: () => undefined,
+  savePreimage: () => undefined,
   loadCode(codeHash) {
     throw new RangeError(`no code ${codeHash}`);
   },

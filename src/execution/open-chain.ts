@@ -13,6 +13,8 @@ export interface ChainOptions {
   readonly archive?: boolean;
   /** Otherwise, how long a past state is kept. */
   readonly historyMs?: number;
+  /** How many of the newest blocks are kept. Zero keeps all. */
+  readonly historyBlocks?: number;
   readonly chainCacheMb?: number;
 }
 
@@ -37,6 +39,10 @@ export function historyMsOf(options: ChainOptions): number {
   return options.archive ? Infinity : (options.historyMs ?? DEFAULT_HISTORY_MS);
 }
 
+export function historyBlocksOf({ historyBlocks = 0 }: ChainOptions): number {
+  return historyBlocks === 0 ? Infinity : historyBlocks;
+}
+
 /** Opens or creates the chain in a folder, and starts its execution thread. */
 export async function openChain(
   dir: string,
@@ -45,7 +51,11 @@ export async function openChain(
 ): Promise<Chain> {
   const store = await prepareDatabase(dir, spec, options.chainCacheMb);
   const worker = new Worker(WORKER_URL, {
-    workerData: { dir, historyMs: historyMsOf(options) } satisfies WorkerSettings,
+    workerData: {
+      dir,
+      historyMs: historyMsOf(options),
+      historyBlocks: historyBlocksOf(options),
+    } satisfies WorkerSettings,
     execArgv: [],
     resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB },
   });

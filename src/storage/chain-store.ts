@@ -6,7 +6,7 @@ import { updateLedger } from '../consensus/epoch/ledger-parts.js';
 import type { Ledger } from '../consensus/epoch/ledger.js';
 import { epochCodec } from '../consensus/model/epoch-codecs.js';
 import type { Epoch } from '../consensus/model/epoch.js';
-import { sealedDeliveryCodec, type SealedDelivery } from '../consensus/model/seal.js';
+import { sealedDeliveryCodec, sealMessage, type SealedDelivery } from '../consensus/model/seal.js';
 import { keccakHex } from '../crypto/hash.js';
 import * as c from '../encoding/codec.js';
 import type { Address, Hash } from '../encoding/hex.js';
@@ -18,12 +18,15 @@ import { EMPTY_ACCOUNT, type Account } from './account.js';
 import { BoundedCache } from './bounded-cache.js';
 import { openDatabase, type Database, type Get } from './database.js';
 import type { Header } from './header.js';
+import { HistoryUnavailableError, readHistory, requireHistory } from './history.js';
 import { KEY } from './keys.js';
 import type { ExecutedTransaction } from './receipt.js';
 import * as records from './records.js';
 import { StateReader } from './state-reader.js';
 import { damaged } from './storage-error.js';
 import { chainTuning } from './tuning.js';
+
+export { HistoryUnavailableError };
 
 /** The state of that block was pruned. */
 export class StateUnavailableError extends UserError {
@@ -36,6 +39,14 @@ export interface StoredEpoch {
   readonly firstBlock: number;
   /** Undefined while the epoch lasts. */
   readonly lastBlock: number | undefined;
+  /** The consensus time before its first block. */
+  readonly startMs: number;
+}
+
+export interface ConsensusState {
+  readonly number: number;
+  readonly ledgerParts: ReadonlyMap<string, Uint8Array>;
+  readonly queue: readonly records.Queued[];
 }
 
 const MIB = 1024 * 1024;
@@ -83,7 +94,7 @@ export class ChainStore {
 
   /** Can move between two calls: take it once, and read the rest by its number. */
   head(): Header {
-    return this.requireHeader(this.extent().number);
+    return this.keptHeader(this.extent().number);
   }
 
   /** The numbers of the head and of the first block whose state is kept. */
@@ -91,14 +102,37 @@ export class ChainStore {
     return this.require(KEY.head, records.headCodec);
   }
 
-  /** Undefined above the head. */
+  /** The first block that is kept whole, or 0 if all are. It can rise while the node runs. */
+  firstBlock(): number {
+    return readHistory(this.db).firstBlock;
+  }
+
+  /** Throws HistoryUnavailableError for a block between the genesis block and the first block. */
+  requireHistory(number: number): void {
+    requireHistory(this.db, number);
+  }
+
+  /** Undefined above the head. Throws as `requireHistory` does. */
   header(number: number): Header | undefined {
-    return this.headers.get(number) ?? (this.has(number) ? this.requireHeader(number) : undefined);
+    this.requireHistory(number);
+    return this.findHeader(number);
+  }
+
+  /** Undefined above the head. It reaches BLOCKHASH_WINDOW blocks below the first block. */
+  hashOf(number: number): Hash | undefined {
+    return this.findHeader(number)?.hash;
+  }
+
+  /** Also gives the headers just below the first block, of which only Ethereum's fields are exact. */
+  keptHeader(number: number): Header {
+    return cached(this.headers, number, () =>
+      c.decode(records.headerCodec, this.ofBlock(KEY.header, number)),
+    );
   }
 
   headerByHash(hash: Hash): Header | undefined {
     const number = this.read(KEY.blockNumber(hash), c.uint);
-    return number === undefined ? undefined : this.requireHeader(number);
+    return number === undefined ? undefined : this.keptHeader(number);
   }
 
   /** A block's transactions with their receipts. None above the head. */
@@ -131,7 +165,7 @@ export class ChainStore {
   /** The state after a stored block. Throws StateUnavailableError, now or on reading, if pruned. */
   stateAt(number: number): StateReader {
     this.requireState(number);
-    const { stateId, stateRoot } = this.requireHeader(number);
+    const { stateId, stateRoot } = this.keptHeader(number);
     const blob = (name: number | Hash): Uint8Array =>
       cached(this.blobs, name, () => {
         const found = this.db.get(typeof name === 'number' ? KEY.trieNode(name) : KEY.code(name));
@@ -146,36 +180,63 @@ export class ChainStore {
   /** What the protocol wrote before a block's transactions. Kept only for blocks that have some. */
   prelude(number: number): readonly records.AccountChange[] {
     const found = this.read(KEY.prelude(number), records.preludeCodec);
+    this.requireHistory(number);
     this.requireState(number - 1);
     return found ?? [];
   }
 
-  /** Undefined for the genesis block and above the head, as is the next. */
+  /** Undefined for the genesis block and above the head. Some are kept below the first block. */
   sealedDelivery(number: number): SealedDelivery | undefined {
     if (number < 1 || !this.has(number)) return undefined;
-    return this.require(KEY.delivery(number), sealedDeliveryCodec);
+    return c.decode(sealedDeliveryCodec, this.ofBlock(KEY.delivery, number));
   }
 
-  /** As `fullDeliveryCodec` would encode it. */
+  /** Undefined where `sealedDelivery` is. */
+  signedSeal(number: number): records.SignedSeal | undefined {
+    const sealed = this.sealedDelivery(number);
+    if (!sealed) return undefined;
+    const { delivery, seal } = sealed;
+    return { message: sealMessage(this.genesisHash, delivery, seal), signature: seal.signature };
+  }
+
+  /** An epoch's last seal. Undefined while it lasts, or if it ended before the node's checkpoint. */
+  handOver(epoch: number): records.SignedSeal | undefined {
+    const kept = this.read(KEY.handOver(epoch), records.signedSealCodec);
+    const next = kept ? undefined : this.read(KEY.epoch(epoch + 1), records.epochRecordCodec);
+    const isStored = next && this.db.get(KEY.delivery(next.firstBlock - 1));
+    return isStored ? this.signedSeal(next.firstBlock - 1) : kept;
+  }
+
+  /** As `fullDeliveryCodec` would encode it. Undefined unless the block is kept whole. */
   encodedFullDelivery(number: number): Uint8Array | undefined {
-    if (number < 1 || !this.has(number)) return undefined;
-    const sealed = this.requireBytes(KEY.delivery(number));
-    return rlpList([rlpPayload(sealed), this.requireBytes(KEY.bodies(number))]);
+    if (number < Math.max(1, this.firstBlock()) || !this.has(number)) return undefined;
+    const sealed = this.ofBlock(KEY.delivery, number);
+    return rlpList([rlpPayload(sealed), this.ofBlock(KEY.bodies, number)]);
   }
 
   body({ number, index }: records.Location): Uint8Array {
     return at(this.bodies(number), index);
   }
 
-  /** An epoch is stored with the last block of the one before. */
+  /**
+   * An epoch is stored with the last block of the one before. Throws HistoryUnavailableError for one
+   * that ended before the first block, other than epoch 0.
+   */
   epoch(number: number): StoredEpoch | undefined {
     const record = this.read(KEY.epoch(number), records.epochRecordCodec);
+    const first = this.firstBlock();
+    if (number > 0 && number < this.keptHeader(first).epoch) {
+      throw new HistoryUnavailableError(`epoch ${number}`, first);
+    }
     if (!record) return undefined;
     const next = this.read(KEY.epoch(number + 1), records.epochRecordCodec);
     return {
       epoch: c.decode(epochCodec, record.encoded),
       firstBlock: record.firstBlock,
       lastBlock: next && next.firstBlock - 1,
+      startMs:
+        this.read(KEY.epochStart(number), c.uint) ??
+        this.keptHeader(record.firstBlock - 1).timestampMs,
     };
   }
 
@@ -185,10 +246,16 @@ export class ChainStore {
   }
 
   ledgerParts(): Map<string, Uint8Array> {
-    return this.db.atOnce((get) => {
-      const names = c.decode(records.ledgerNamesCodec, this.requireBytes(KEY.ledgerNames, get));
-      return new Map(names.map((name) => [name, this.requireBytes(KEY.ledgerPart(name), get)]));
-    });
+    return this.db.atOnce((get) => this.readLedgerParts(get));
+  }
+
+  /** The head's number with its ledger and its queue, whatever is written meanwhile. */
+  consensusState(): ConsensusState {
+    return this.db.atOnce((get) => ({
+      number: c.decode(records.headCodec, this.requireBytes(KEY.head, get)).number,
+      ledgerParts: this.readLedgerParts(get),
+      queue: c.decode(records.queueCodec, this.requireBytes(KEY.queue, get)),
+    }));
   }
 
   /** The carry-over queue at the head. `body` gives the bytes of an entry. */
@@ -198,6 +265,10 @@ export class ChainStore {
 
   private has(number: number): boolean {
     return Number.isInteger(number) && number >= 0 && number <= this.extent().number;
+  }
+
+  private findHeader(number: number): Header | undefined {
+    return this.headers.get(number) ?? (this.has(number) ? this.keptHeader(number) : undefined);
   }
 
   private requireState(number: number): void {
@@ -210,22 +281,22 @@ export class ChainStore {
     );
   }
 
-  private requireHeader(number: number): Header {
-    return cached(this.headers, number, () =>
-      this.require(KEY.header(number), records.headerCodec),
-    );
+  private readLedgerParts(get: Get): Map<string, Uint8Array> {
+    const names = c.decode(records.ledgerNamesCodec, this.requireBytes(KEY.ledgerNames, get));
+    return new Map(names.map((name) => [name, this.requireBytes(KEY.ledgerPart(name), get)]));
   }
 
   private bodies(number: number): readonly Uint8Array[] {
     return cached(this.deliveries, number, () =>
-      this.require(KEY.bodies(number), records.bodiesCodec),
+      c.decode(records.bodiesCodec, this.ofBlock(KEY.bodies, number)),
     );
   }
 
   private loadTransactions(blockNumber: number): ExecutedTransaction[] {
     let cumulativeGasUsed = 0;
     let logCount = 0;
-    return this.require(KEY.receipts(blockNumber), records.receiptsCodec).map((record, index) => {
+    const receipts = c.decode(records.receiptsCodec, this.ofBlock(KEY.receipts, blockNumber));
+    return receipts.map((record, index) => {
       const { sender, succeeded, gasUsed, logs } = record;
       const raw = this.body(record.body);
       cumulativeGasUsed += gasUsed;
@@ -243,6 +314,13 @@ export class ChainStore {
         firstLogIndex: logCount - logs.length,
       };
     });
+  }
+
+  /** A record that is missing is damage, unless its block was pruned, perhaps just now. */
+  private ofBlock(keyOf: (number: number) => Uint8Array, number: number): Uint8Array {
+    const found = this.db.get(keyOf(number));
+    if (!found) this.requireHistory(number);
+    return found ?? this.requireBytes(keyOf(number));
   }
 
   private read<T>(key: Uint8Array, codec: c.Codec<T>): T | undefined {

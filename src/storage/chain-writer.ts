@@ -10,6 +10,7 @@ import type { Hash } from '../encoding/hex.js';
 import { rlpBytes, rlpList, rlpUint } from '../encoding/rlp-writer.js';
 import type { Batch, Database } from './database.js';
 import type { Header } from './header.js';
+import { HistoryPruner } from './history-pruner.js';
 import { KEY } from './keys.js';
 import { termsOf } from './log-index.js';
 import { encodeLeftovers, Pruner } from './pruner.js';
@@ -37,6 +38,7 @@ const NO_BYTES = new Uint8Array();
 export class ChainWriter {
   readonly state: StateTable;
   private readonly pruner: Pruner;
+  private historyPruner: HistoryPruner | undefined;
   private storedHead: number;
   /** Oldest first. */
   private readonly unstored: BlockWrites[] = [];
@@ -44,15 +46,16 @@ export class ChainWriter {
   private open: { readonly batch: Batch; blocks: number } | undefined;
   private lastWrite = Promise.resolve();
 
-  /** `historyMs` is Infinity in an archive. */
+  /** States are kept for `historyMs`, and nothing for more than `historyBlocks`. */
   constructor(
     private readonly db: Database,
     historyMs: number,
+    private readonly historyBlocks = Infinity,
   ) {
     const stored = db.get(KEY.head);
     const head = stored ? c.decode(records.headCodec, stored) : NOTHING_STORED;
     this.state = new StateTable(db, head.nextNodeId);
-    this.pruner = new Pruner(db, historyMs, head.oldestState);
+    this.pruner = new Pruner(db, historyMs, historyBlocks, head.oldestState);
     this.storedHead = head.number;
   }
 
@@ -106,6 +109,7 @@ export class ChainWriter {
         header.timestampMs,
         retired.length + dropped.length,
       );
+      this.pruneHistory(batch);
       const hashes = dropped.map(({ hash }) => hash);
       batch.put(KEY.leftovers(number), encodeLeftovers(retired, hashes));
       batch.put(KEY.delivery(number), c.encode(sealedDeliveryCodec, origin));
@@ -120,6 +124,11 @@ export class ChainWriter {
     stageConsensusState(batch, block);
     const head = { number, oldestState: this.pruner.oldestState, nextNodeId: this.state.nextId };
     batch.put(KEY.head, c.encode(records.headCodec, head));
+  }
+
+  private pruneHistory(batch: Batch): void {
+    const keepFrom = Math.min(this.storedHead - this.historyBlocks + 1, this.pruner.oldestState);
+    if (keepFrom > 1) (this.historyPruner ??= new HistoryPruner(this.db)).prune(batch, keepFrom);
   }
 }
 

@@ -27,10 +27,14 @@ function hashed(letter: string): (hash: Hash) => Uint8Array {
 export const KEY = {
   network: named('N'),
   head: named('H'),
+  history: named('F'),
+  download: named('W'),
   queue: named('Q'),
   ledgerNames: named('L'),
   ledgerPart: (name: string): Uint8Array => named(`L/${name}`),
   epoch: numbered('e'),
+  epochStart: numbered('m'),
+  handOver: numbered('o'),
   header: numbered('h'),
   delivery: numbered('d'),
   bodies: numbered('b'),
@@ -38,10 +42,12 @@ export const KEY = {
   leftovers: numbered('j'),
   prelude: numbered('p'),
   trieNode: numbered('s'),
+  wanted: numbered('w'),
   blockNumber: hashed('n'),
   location: hashed('t'),
   dropReason: hashed('x'),
   code: hashed('c'),
+  preimage: hashed('k'),
   /** See log-index.ts. */
   logTerm(term: number, block: number): Uint8Array {
     const key = Buffer.allocUnsafe(6 + NUMBER_BYTES);

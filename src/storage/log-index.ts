@@ -5,6 +5,7 @@
 import { crc32 } from 'node:zlib';
 import type { Address, Hash, Hex } from '../encoding/hex.js';
 import type { Database } from './database.js';
+import { requireHistory } from './history.js';
 import { KEY, NUMBER_BYTES } from './keys.js';
 import type { Log } from './receipt.js';
 
@@ -61,6 +62,8 @@ class Cursor {
         lt: KEY.logTerm(this.term, this.last + 1),
         limit: PAGE_KEYS,
       });
+      // Only now, because the block may have been pruned while it was being looked for.
+      requireHistory(this.db, Math.min(Math.max(1, from), this.last));
       this.isLastPage = entries.length < PAGE_KEYS;
       this.page = entries
         .map(([key]) => Buffer.from(key).readUIntBE(key.length - NUMBER_BYTES, NUMBER_BYTES))
@@ -70,7 +73,10 @@ class Cursor {
   }
 }
 
-/** The blocks in `first..last` that have one of the wanted terms at every position, rising. */
+/**
+ * The blocks in `first..last` that have one of the wanted terms at every position, rising. Throws
+ * HistoryUnavailableError if some of that range is not stored.
+ */
 export async function* candidateBlocks(
   db: Database,
   filter: LogFilter,

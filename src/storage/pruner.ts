@@ -26,15 +26,17 @@ export class Pruner {
   constructor(
     private readonly db: Database,
     private readonly historyMs: number,
+    private readonly historyBlocks: number,
     public oldestState: number,
   ) {}
 
   /** `added` is how much the new block leaves to be deleted later. */
   prune(batch: Batch, storedHead: number, nowMs: number, added: number): void {
+    const keepFrom = storedHead - this.historyBlocks + 1;
     for (let room = added + CATCH_UP_DELETIONS; room > 0 && this.oldestState < storedHead;) {
       const next = this.oldestState + 1;
       this.replacedAtMs ??= c.decode(headerCodec, this.require(KEY.header(next))).timestampMs;
-      if (nowMs - this.replacedAtMs <= this.historyMs) return;
+      if (next > keepFrom && nowMs - this.replacedAtMs <= this.historyMs) return;
       room -= this.deleteLeftovers(batch, next);
       this.oldestState = next;
       this.replacedAtMs = undefined;

@@ -32,6 +32,26 @@ export const headCodec = c.struct<Head>({
   nextNodeId: c.uint,
 });
 
+export interface History {
+  /** The first block that is kept whole. Zero if all are. */
+  readonly firstBlock: number;
+  /** From here up to `firstBlock`, there is only what later blocks need of earlier ones. */
+  readonly firstHeader: number;
+}
+
+export const historyCodec = c.struct<History>({ firstBlock: c.uint, firstHeader: c.uint });
+
+/** A seal without its delivery. */
+export interface SignedSeal {
+  readonly message: Uint8Array;
+  readonly signature: Uint8Array;
+}
+
+export const signedSealCodec = c.struct<SignedSeal>({
+  message: c.bytes(256),
+  signature: c.fixedBytes(96),
+});
+
 const bloomCodec = c.mapped(
   c.bytes(BLOOM_BYTES),
   (bytes): Uint8Array => (bytes.length === 0 ? new Uint8Array(BLOOM_BYTES) : bytes),
@@ -76,16 +96,18 @@ export interface ReceiptRecord extends Receipt {
   readonly sender: Address;
 }
 
+export const logsCodec = c.list(
+  c.struct<Log>({ address: c.address, topics: c.list(c.hash, 4), data: c.bytes(ANY) }),
+  ANY,
+);
+
 export const receiptsCodec = c.list(
   c.struct<ReceiptRecord>({
     body: locationCodec,
     sender: c.address,
     succeeded: c.bool,
     gasUsed: c.uint,
-    logs: c.list(
-      c.struct<Log>({ address: c.address, topics: c.list(c.hash, 4), data: c.bytes(ANY) }),
-      ANY,
-    ),
+    logs: logsCodec,
   }),
   ANY,
 );

@@ -1,4 +1,4 @@
-import type { Hash } from '../encoding/hex.js';
+import { fromHex, type Hash, type Hex } from '../encoding/hex.js';
 import { BoundedCache } from './bounded-cache.js';
 import { asBuffer } from './chain-store.js';
 import type { Batch, Database } from './database.js';
@@ -9,6 +9,8 @@ import type { NodeStore } from './trie/update.js';
 
 export interface StateStore extends NodeStore, StateData {
   saveCode(codeHash: Hash, code: Uint8Array): void;
+  /** The address or slot behind a new key of a trie. Only `dexon export` needs it. */
+  savePreimage(key: string, name: Hex): void;
 }
 
 /** What one block adds to the state's records, and takes out of use. */
@@ -17,6 +19,7 @@ export interface StateWrites {
   readonly firstId: number;
   readonly nodes: Buffer[];
   readonly codes: Map<Hash, Uint8Array>;
+  readonly preimages: Map<string, Hex>;
   readonly retired: number[];
 }
 
@@ -79,11 +82,16 @@ export class StateTable implements StateStore {
     if (code.length > 0) this.current.codes.set(codeHash, code);
   }
 
+  savePreimage(key: string, name: Hex): void {
+    this.current.preimages.set(key, name);
+  }
+
   /** Ends a block: puts its records in the batch, and returns the nodes that it retired. */
   stage(batch: Batch): readonly number[] {
-    const { firstId, nodes, codes, retired } = this.current;
+    const { firstId, nodes, codes, preimages, retired } = this.current;
     nodes.forEach((record, index) => batch.put(KEY.trieNode(firstId + index), record));
     for (const [codeHash, code] of codes) batch.put(KEY.code(codeHash), code);
+    for (const [key, name] of preimages) batch.put(KEY.preimage(`0x${key}`), fromHex(name));
     this.current = this.begin(this.nextId);
     return retired;
   }
@@ -94,7 +102,7 @@ export class StateTable implements StateStore {
   }
 
   private begin(firstId: number): StateWrites {
-    const writes = { firstId, nodes: [], codes: new Map(), retired: [] };
+    const writes = { firstId, nodes: [], codes: new Map(), preimages: new Map(), retired: [] };
     this.unstored.push(writes);
     return writes;
   }

@@ -50,6 +50,28 @@ describe('the chain store', () => {
     ).length;
   };
 
+  it('keeps only the newest blocks if told to, and names its first block for the rest', async () => {
+    await open({ historyBlocks: 4, archive: true });
+    await count(3);
+    const [early] = chain.store.transactions(2);
+    const earlyBlock = chain.store.header(2);
+    await count(7);
+    const { store } = chain;
+    assert.deepEqual([store.firstBlock(), store.extent().oldestState], [6, 6]);
+    const unavailable = { name: 'HistoryUnavailableError', message: /first block is 6;/ };
+    const filter = { addresses: [], topics: [] };
+    assert.throws(() => store.header(5), unavailable);
+    assert.throws(() => store.transactions(2), unavailable);
+    await assert.rejects(candidateBlocks(store.db, filter, 0, 10).next(), unavailable);
+    assert.equal((await candidateBlocks(store.db, filter, 6, 10).next()).value, 6);
+    assert.deepEqual(
+      [store.locate(early.hash), store.headerByHash(earlyBlock.hash), store.encodedFullDelivery(5)],
+      [undefined, undefined, undefined],
+    );
+    assert.deepEqual([store.hashOf(2), store.header(0).number], [earlyBlock.hash, 0]);
+    assert.deepEqual(await Promise.all([...'rtn'].map(stored)), [5, 5, 6]);
+  });
+
   it('gives back each delivery as it came, and nothing above the head', async () => {
     await open();
     const { store } = chain;
@@ -73,6 +95,7 @@ describe('the chain store', () => {
       epoch: chain.spec.epoch,
       firstBlock: 1,
       lastBlock: undefined,
+      startMs: chain.spec.genesisTimeMs,
     });
     assert.deepEqual([store.epoch(1), store.sealedDelivery(0)], [undefined, undefined]);
   });

@@ -18,6 +18,7 @@ import { ChainWriter, type BlockWrites } from '../../src/storage/chain-writer.js
 import { candidateBlocks } from '../../src/storage/log-index.js';
 import { bloomOf } from '../../src/storage/receipt.js';
 import { queueCodec } from '../../src/storage/records.js';
+import { trieKeyOf } from '../../src/storage/state-reader.js';
 import { makeJob } from '../support/chain.js';
 
 const FIXTURE = new URL('chain-format-1.json', import.meta.url);
@@ -145,7 +146,18 @@ describe('the stored format', () => {
     const level = raw();
     const entries = await level.iterator().all();
     await level.close();
-    assert.deepEqual(entries, frozen());
+    // Preimages came later, under keys that the first release never reads.
+    const isPreimage = ([key]) => key.startsWith('6b');
+    assert.deepEqual(
+      entries.filter((entry) => !isPreimage(entry)),
+      frozen(),
+    );
+    assert.deepEqual(
+      entries.filter(isPreimage).map(([key, value]) => [key, value.slice(0, -8)]),
+      [ALICE, TOKEN, ...SLOTS.map(slotOf)]
+        .map((name) => [`6b${trieKeyOf(name)}`, name.slice(2)])
+        .sort(),
+    );
     assert.equal(readFileSync(join(dir, 'FORMAT'), 'utf8'), 'chain 1\n');
   });
 

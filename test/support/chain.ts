@@ -9,7 +9,7 @@ import { keccak256, keccakHex } from '../../src/crypto/hash.js';
 import { fromHex, ZERO_ADDRESS, ZERO_HASH, type Hash } from '../../src/encoding/hex.js';
 import type { Allocation, ChainSpec } from '../../src/execution/chain-spec.js';
 import { Executor } from '../../src/execution/executor.js';
-import { historyMsOf, openChain } from '../../src/execution/open-chain.js';
+import { historyBlocksOf, historyMsOf, openChain } from '../../src/execution/open-chain.js';
 import type { Chain, ChainOptions } from '../../src/execution/open-chain.js';
 import type { ExecutionJob, Outcome } from '../../src/execution/outcome.js';
 import { prepareDatabase } from '../../src/execution/prepare-database.js';
@@ -79,7 +79,7 @@ export function makeJob(
 
 async function openInThread(dir: string, spec: ChainSpec, options: ChainOptions): Promise<Chain> {
   const store = await prepareDatabase(dir, spec);
-  const executor = new Executor(store, historyMsOf(options));
+  const executor = new Executor(store, historyMsOf(options), historyBlocksOf(options));
   return {
     store,
     genesisHash: store.genesisHash,
