@@ -7,6 +7,8 @@ export interface NodePaths {
   readonly key: string;
   /** The vote log. It lives with the keys, so that deleting the chain cannot cause a double vote. */
   readonly votes: string;
+  /** The newest point that the node trusts. It too must outlive the chain. */
+  readonly checkpoint: string;
   readonly chain: string;
   readonly pool: string;
   readonly pid: string;
@@ -20,6 +22,7 @@ export function nodePaths(datadir: string): NodePaths {
     genesis: join(root, 'genesis.json'),
     key: join(root, 'keys', 'node.json'),
     votes: join(root, 'keys', 'votes'),
+    checkpoint: join(root, 'keys', 'checkpoint.json'),
     chain: join(root, 'chain'),
     pool: join(root, 'pool'),
     pid: join(root, 'node.pid'),

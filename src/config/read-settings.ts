@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { z } from 'zod';
 import { integer } from '../genesis/fields.js';
+import { MIN_HISTORY_BLOCKS } from '../storage/history.js';
 import { DEFAULT_CHAIN_CACHE_MB, MAX_CHAIN_CACHE_MB } from '../storage/tuning.js';
 import { UserError } from '../util/user-error.js';
 import * as field from './fields.js';
@@ -34,6 +35,10 @@ const SCHEMAS: { [Name in keyof Settings]: z.ZodType<Settings[Name]> } = {
   peers: field.list(field.peerAddress),
   maxPeers: integer(1, 1000),
   archive: field.boolean,
+  historyBlocks: integer(0).refine(
+    (count) => count === 0 || count >= MIN_HISTORY_BLOCKS,
+    `must be 0, to keep all blocks, or at least ${MIN_HISTORY_BLOCKS}`,
+  ),
   chainCacheMb: integer(DEFAULT_CHAIN_CACHE_MB, MAX_CHAIN_CACHE_MB),
   allowUnprotected: field.boolean,
   faucet: field.boolean,

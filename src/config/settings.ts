@@ -21,6 +21,8 @@ export interface Settings {
   readonly maxPeers: number;
   /** Keep the state of every block. */
   readonly archive: boolean;
+  /** How many of the newest blocks are kept. Zero keeps all. */
+  readonly historyBlocks: number;
   /** How much of the chain's database may be mapped into memory. */
   readonly chainCacheMb: number;
   /** Accept transactions signed without a chain id (before EIP-155). */
@@ -56,6 +58,7 @@ export const DEFAULT_SETTINGS: Settings = {
   peers: [],
   maxPeers: 50,
   archive: false,
+  historyBlocks: 0,
   chainCacheMb: DEFAULT_CHAIN_CACHE_MB,
   allowUnprotected: false,
   faucet: false,
@@ -76,6 +79,10 @@ export const SETTING_FLAGS: Record<keyof Settings, readonly [flag: string, help:
   peers: ['--peer <multiaddr>', 'a node to join the network through'],
   maxPeers: ['--max-peers <count>', 'most peers beside committee members and --peer'],
   archive: ['--archive', 'keep the state of every block'],
+  historyBlocks: [
+    '--history-blocks <count>',
+    'keep only so many of the newest blocks; 0 keeps all',
+  ],
   chainCacheMb: ['--chain-cache-mb <mb>', 'memory for reading the chain; a large state needs more'],
   allowUnprotected: ['--allow-unprotected', 'accept transactions signed without a chain id'],
   faucet: ['--faucet', "serve the explorer's faucet (devnets only)"],

@@ -55,10 +55,11 @@ export class Executor {
   constructor(
     private readonly store: ChainStore,
     historyMs: number,
+    historyBlocks?: number,
   ) {
     this.parent = store.head();
     this.minBaseFee = (store.header(0) ?? this.parent).baseFeePerGas;
-    this.writer = new ChainWriter(store.db, historyMs);
+    this.writer = new ChainWriter(store.db, historyMs, historyBlocks);
     const root = { id: this.parent.stateId, hash: this.parent.stateRoot };
     this.state = new FlatState(this.writer.state, root);
     this.rules = rulesAt(store, this.parent.number);
@@ -229,6 +230,6 @@ export class Executor {
 
   private hashOf(number: number): Hash {
     const unstored = this.writer.unstoredBlocks.findLast(({ header }) => header.number === number);
-    return (unstored?.header ?? this.store.header(number))?.hash ?? ZERO_HASH;
+    return unstored?.header.hash ?? this.store.hashOf(number) ?? ZERO_HASH;
   }
 }

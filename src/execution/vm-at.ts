@@ -22,7 +22,7 @@ export function vmAt(store: ChainStore, number: number, runsIn = number): Machin
   const key = `${store.chainId} ${evm}`;
   const fork = forks.get(key) ?? createFork(store.chainId, evm);
   forks.set(key, fork);
-  return new Machine(fork, state, (wanted) => store.header(wanted)?.hash ?? ZERO_HASH);
+  return new Machine(fork, state, (wanted) => store.hashOf(wanted) ?? ZERO_HASH);
 }
 
 /**

@@ -4,6 +4,7 @@ import type { ExecutionJob, Outcome } from './outcome.js';
 export interface WorkerSettings {
   readonly dir: string;
   readonly historyMs: number;
+  readonly historyBlocks: number;
 }
 
 /** A job with its bodies end to end: cloning a view would copy all of the buffer behind it. */

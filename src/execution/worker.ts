@@ -12,10 +12,10 @@ function failureOf(error: unknown): Reply {
 }
 
 async function serve(port: NonNullable<typeof parentPort>): Promise<void> {
-  const { dir, historyMs } = workerData as WorkerSettings;
+  const { dir, historyMs, historyBlocks } = workerData as WorkerSettings;
   const store = await openChainStore(dir);
   try {
-    const executor = new Executor(store, historyMs);
+    const executor = new Executor(store, historyMs, historyBlocks);
     let replies = Promise.resolve();
     await new Promise<void>((close) => {
       port.on('message', (request: Request) => {

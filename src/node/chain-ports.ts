@@ -11,9 +11,9 @@ export function executedChain(chain: Chain): ExecutedChain {
   const { store } = chain;
   return {
     execute: (job) => chain.execute(job),
-    hashOf: (number) => stored(store.header(number)).hash,
+    hashOf: (number) => stored(store.hashOf(number)),
     sealedDelivery: (number) => stored(store.sealedDelivery(number)),
-    encodedDelivery: (number) => stored(store.encodedFullDelivery(number)),
+    encodedDelivery: (number) => store.encodedFullDelivery(number),
   };
 }
 

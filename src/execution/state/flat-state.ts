@@ -82,7 +82,9 @@ export class FlatState implements StateSource {
       if (isDebited(before, after)) debited.push(address);
       this.accounts.set(address, after ?? null);
       const value = after && encodeAccount(after);
-      leaves.push({ key: trieKeyOf(address), value, link: storageRoot.id });
+      const key = trieKeyOf(address);
+      if (!before) this.store.savePreimage(key, address);
+      leaves.push({ key, value, link: storageRoot.id });
     }
     this.trie = new StateReader(this.store, updateTrie(this.store, this.root, leaves));
     overlay.reset();
@@ -102,7 +104,9 @@ export class FlatState implements StateSource {
       if (known && Buffer.compare(known, value) === 0) continue;
       this.slots.set(address + slot, new Uint8Array(value));
       const encoded = value.length > 0 ? rlpBytes(value) : undefined;
-      leaves.push({ key: trieKeyOf(slot), value: encoded, link: 0 });
+      const key = trieKeyOf(slot);
+      if (encoded && !known?.length) this.store.savePreimage(key, slot);
+      leaves.push({ key, value: encoded, link: 0 });
     }
     return updateTrie(this.store, base, leaves);
   }

@@ -25,8 +25,8 @@ export interface ExecutedChain {
   execute(job: ExecutionJob): Promise<Outcome>;
   hashOf(number: number): Hash;
   sealedDelivery(number: number): SealedDelivery;
-  /** A FullDelivery. */
-  encodedDelivery(number: number): Uint8Array;
+  /** A FullDelivery. Undefined if it is older than the node's history. */
+  encodedDelivery(number: number): Uint8Array | undefined;
 }
 
 export interface UserPool extends Mempool {

@@ -100,7 +100,9 @@ export class Sync {
 
   private *storedFrom(first: number): Generator<Uint8Array> {
     for (let number = Math.max(1, first); number <= this.engine.head.number; number++) {
-      yield this.chain.encodedDelivery(number);
+      const encoded = this.chain.encodedDelivery(number);
+      if (!encoded) return;
+      yield encoded;
     }
   }
 }
