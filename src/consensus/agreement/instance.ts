@@ -1,4 +1,5 @@
 import type { Address, Hash } from '../../encoding/hex.js';
+import { at } from '../../util/at.js';
 import { Interval, type Clock } from '../host/clock.js';
 import type { Context } from '../host/context.js';
 import type { Decided } from '../host/vote-log.js';
@@ -67,6 +68,10 @@ export class AgreementInstance implements AgreementHost {
     return this.election.of(this.self).length > 0;
   }
 
+  get hasVoted(): boolean {
+    return this.agreement.memory.precommit !== undefined;
+  }
+
   /** Whether some honest notary is known to have started. */
   get isUnderWay(): boolean {
     const { round, memory } = this.agreement;
@@ -124,19 +129,18 @@ export class AgreementInstance implements AgreementHost {
     const { attendance } = this.context;
     if (this.absentees().some((node) => attendance.isExpected(node, this.slot.chain)))
       return undefined;
-    const best = this.election.contenders().next().value;
-    if (!best) return this.empty.hash;
-    return this.isReady(best) ? best.hash : undefined;
+    for (const block of this.contenders()) return this.isReady(block) ? block.hash : undefined;
+    return this.empty.hash;
   }
 
   bestAvailable(): Hash {
-    for (const block of this.election.contenders()) if (this.isReady(block)) return block.hash;
+    for (const block of this.contenders()) if (this.isReady(block)) return block.hash;
     return this.empty.hash;
   }
 
   isAvailable(value: Hash): boolean {
-    const block = [...this.election.contenders()].find(({ hash }) => hash === value);
-    return block ? this.isReady(block) : value === this.empty.hash;
+    for (const block of this.contenders()) if (block.hash === value) return this.isReady(block);
+    return value === this.empty.hash;
   }
 
   cast(phase: Phase, round: number, value: Hash): Vote {
@@ -163,7 +167,7 @@ export class AgreementInstance implements AgreementHost {
     const [earlier] = this.election.of(proposal.proposer);
     this.election.add(proposal);
     if (earlier) {
-      this.accuse(earlier, proposal);
+      this.accuse(proposal.proposer, earlier, proposal);
       this.broadcastProposals([earlier, proposal]);
     }
     return 'accept';
@@ -180,7 +184,7 @@ export class AgreementInstance implements AgreementHost {
     if (!this.signatures.verifyVote(vote)) return 'reject';
     if (earlier) {
       this.doubleVoters.add(vote.voter);
-      this.accuse(earlier, vote);
+      this.accuse(vote.voter, earlier, vote);
     }
     this.agreement.addVote(vote);
     this.fetchIfUnknown(from, vote.value);
@@ -244,6 +248,14 @@ export class AgreementInstance implements AgreementHost {
     return proposer === this.self || this.signatures.verifyTicket(proposer, offer.ticket);
   }
 
+  /** The blocks that may lead, best first, without those that their proposers cannot afford. */
+  private *contenders(): Generator<LatticeBlock> {
+    const { bodies, allowances } = this.context;
+    for (const block of this.election.contenders()) {
+      if (allowances.covers(block, bodies.of(this.lattice.epoch, block) ?? [])) yield block;
+    }
+  }
+
   private isReady(block: LatticeBlock): boolean {
     const now = { wallMs: this.clock.wallMs, closing: this.conditions.closing };
     const isWhole = this.context.bodies.of(this.lattice.epoch, block) !== undefined;
@@ -254,11 +266,13 @@ export class AgreementInstance implements AgreementHost {
     return hash === this.empty.hash ? this.empty : this.election.find(hash)?.offer?.block;
   }
 
-  private accuse<T extends Proposal | Vote>(first: T, second: T): void {
+  private accuse<T extends Proposal | Vote>(member: number, first: T, second: T): void {
     const evidence = {
       first: this.signatures.signed(first),
       second: this.signatures.signed(second),
     };
+    const { address } = at(this.signatures.committee.members, member);
+    this.context.voteLog.keepEvidence(this.slot.epoch, address, evidence);
     this.context.outbox.effects.evidence.push(evidence);
   }
 

@@ -35,6 +35,10 @@ export class Notary {
     this.members = new Map(members.map(({ address }, index) => [address, index]));
   }
 
+  get hasVoted(): boolean {
+    return this.instance?.hasVoted ?? false;
+  }
+
   receive(from: Address, message: AgreementMessage | MessageOf<'notarizationShare'>): Reception {
     const member = this.members.get(from);
     if (member === undefined) return 'reject';

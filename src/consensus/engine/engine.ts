@@ -3,12 +3,14 @@
  * blocks and the time go in; what to store, send and execute comes out of `step`.
  */
 import type { Address, Hash } from '../../encoding/hex.js';
+import { Allowances, type Fates } from '../host/allowances.js';
 import { Attendance } from '../host/attendance.js';
 import { Bodies } from '../host/bodies.js';
 import { Clock, type Instant } from '../host/clock.js';
 import type { Context, Pools } from '../host/context.js';
 import { Outbox, type Effects } from '../host/outbox.js';
 import { VoteLog } from '../host/vote-log.js';
+import { VotingRecord } from '../host/voting-record.js';
 import type { LatticeBlock } from '../model/block.js';
 import type { Delivery } from '../model/delivery.js';
 import type { ConsensusMessage, Message, MessageOf, Request } from '../model/messages.js';
@@ -33,17 +35,28 @@ export interface EngineOptions {
 }
 
 export class Engine {
+  readonly record = new VotingRecord();
   private readonly context: Context;
   private readonly early = new EarlyMessages();
   private session: EpochSession;
+  private maySign = true;
 
   constructor({ genesisHash, keys, pools, head, recent, storedVotes }: EngineOptions) {
     const clock = new Clock();
     const outbox = new Outbox();
     const voteLog = new VoteLog(storedVotes, outbox);
-    const bodies = new Bodies([pools.transactions, pools.system], outbox, clock);
-    const attendance = new Attendance();
-    this.context = { genesisHash, keys, pools, clock, outbox, voteLog, bodies, attendance };
+    this.context = {
+      genesisHash,
+      keys,
+      pools,
+      clock,
+      outbox,
+      voteLog,
+      bodies: new Bodies([pools.transactions, pools.system], outbox, clock),
+      attendance: new Attendance(),
+      allowances: new Allowances(voteLog),
+      record: this.record,
+    };
     this.session = new EpochSession(this.context, head, recent);
     this.early.admit(head.ledger);
   }
@@ -70,6 +83,14 @@ export class Engine {
   /** Of this epoch or the next. */
   isOnCommittee(node: Address): boolean {
     return this.early.senders.has(node);
+  }
+
+  /**
+   * While it is off, the engine signs no proposal, vote or share, and follows the chain as a node
+   * without a seat does. It resumes from the vote log, as after a restart.
+   */
+  setSigning(on: boolean): void {
+    this.maySign = on;
   }
 
   answer(request: Request): Message[] {
@@ -100,9 +121,9 @@ export class Engine {
     return isWhole ? 'accept' : 'reject';
   }
 
-  executed(head: Head): void {
+  executed(head: Head, fates: Fates): void {
     const before = this.head.ledger;
-    this.session.executed(head);
+    this.session.executed(head, fates);
     const { epoch, next } = head.ledger;
     if (epoch.number !== before.epoch.number) {
       this.session = new EpochSession(this.context, head, []);
@@ -117,7 +138,7 @@ export class Engine {
     do {
       clock.set(now);
       this.early.replay((from, message) => this.handle(from, message));
-    } while (this.session.step());
+    } while (this.session.step(this.maySign));
     return { ...outbox.drain(), wakeAtMs: clock.wakeAtMs };
   }
 

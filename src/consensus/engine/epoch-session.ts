@@ -2,22 +2,25 @@ import type { Address } from '../../encoding/hex.js';
 import { at } from '../../util/at.js';
 import { Notary } from '../agreement/notary.js';
 import { recoverShare } from '../dkg/transcript.js';
+import type { Fates } from '../host/allowances.js';
 import type { Context } from '../host/context.js';
 import type { Decided } from '../host/vote-log.js';
 import { BlockExchange } from '../lattice/block-exchange.js';
 import type { Conditions } from '../lattice/compose.js';
 import { Lattice } from '../lattice/lattice.js';
 import { Pacer } from '../lattice/pacer.js';
+import { hasUserWork } from '../lattice/packing.js';
 import type { LatticeBlock } from '../model/block.js';
 import type { Delivery } from '../model/delivery.js';
 import type { Epoch } from '../model/epoch.js';
 import type { AgreementMessage, MessageOf } from '../model/messages.js';
-import { rulesOf } from '../model/rules.js';
+import { rulesOf, type Rules } from '../model/rules.js';
 import type { Seat } from '../model/shares.js';
 import type { Reception } from '../model/verdict.js';
 import { advance, startPosition } from '../ordering/compaction.js';
 import { Sealer } from '../seal/sealer.js';
 import { ExecutionFeed, type Head } from './execution-feed.js';
+import { usefulMessages } from './useful-messages.js';
 
 /** The most blocks that a chain may have beyond the executed ones, except while an epoch closes. */
 export const MAX_UNEXECUTED_HEIGHTS = 32;
@@ -33,11 +36,12 @@ export class EpochSession implements Conditions {
   readonly sealer: Sealer;
   readonly exchange: BlockExchange;
 
+  private readonly rules: Rules;
   private readonly lattice: Lattice;
   private readonly pacer: Pacer;
   /** By committee. */
   private readonly seats: readonly (Seat | undefined)[];
-  /** By chain. None until the chain has reached the vote log's floor. */
+  /** By chain. None while signing is off, or the chain is below the vote log's floor. */
   private notaries: readonly (Notary | undefined)[] | undefined;
 
   /** `recent` are the epoch's stored deliveries, from far enough back to hold each chain's tip. */
@@ -48,7 +52,7 @@ export class EpochSession implements Conditions {
   ) {
     const { epoch, startMs } = head.ledger;
     // A node takes no part in an epoch whose rules it lacks.
-    rulesOf(epoch);
+    this.rules = rulesOf(epoch);
     this.epoch = epoch;
     this.seats = epoch.committees.map((committee) => {
       const { keys } = context;
@@ -59,6 +63,8 @@ export class EpochSession implements Conditions {
     for (const { proposal, bodies } of context.voteLog.heldIn(epoch.number)) {
       if (proposal.offer) context.bodies.hold(epoch, proposal.offer.block, bodies);
     }
+    // The ledger takes evidence of this epoch and of the one before.
+    context.outbox.effects.evidence.push(...context.voteLog.evidenceSince(epoch.number - 1));
     const lattice = (this.lattice = new Lattice(epoch));
     for (const block of recent.flatMap(({ blocks }) => blocks)) {
       lattice.add({ block, proof: undefined, enteredAtMs: -Infinity });
@@ -81,8 +87,7 @@ export class EpochSession implements Conditions {
   }
 
   toNotary(from: Address, message: AgreementMessage | MessageOf<'notarizationShare'>): Reception {
-    const committee = this.epoch.notarySets[message.slot.chain];
-    if (committee === undefined || !this.seats[committee]) return 'reject';
+    if (!this.seatOn(message.slot.chain)) return 'reject';
     return this.notaries?.[message.slot.chain]?.receive(from, message) ?? 'early';
   }
 
@@ -95,9 +100,14 @@ export class EpochSession implements Conditions {
     return this.lattice.blocksFrom(this.feed.position.heights);
   }
 
-  executed(head: Head): void {
-    const { voteLog, bodies } = this.context;
-    this.feed.executed(head);
+  executed(head: Head, { useful, lost }: Fates): void {
+    const { genesisHash, voteLog, bodies, allowances } = this.context;
+    const before = this.feed.head.ledger;
+    const full = this.feed.executed(head);
+    if (this.rules.allowances) {
+      const messages = usefulMessages(genesisHash, before, full);
+      allowances.settle(this.epoch, full, { useful: [...messages, ...useful], lost });
+    }
     const frontier = { epoch: this.epoch.number, heights: this.feed.position.heights };
     this.lattice.forget(frontier.heights);
     voteLog.noteExecuted(frontier, head.number);
@@ -105,12 +115,13 @@ export class EpochSession implements Conditions {
   }
 
   /** One pass over all that is due. True if it moved anything, so that another pass may do more. */
-  step(): boolean {
+  step(maySign: boolean): boolean {
     const { lattice } = this;
     const sizeBefore = lattice.size;
-    const { sealed, changed } = this.sealer.step();
+    const { sealed, changed } = this.sealer.step(maySign);
     this.feed.push(sealed);
-    if (this.feed.head.number >= this.context.voteLog.floor) this.notaries ??= this.takeSeats();
+    const mayVote = maySign && this.feed.head.number >= this.context.voteLog.floor;
+    this.notaries = mayVote ? (this.notaries ?? this.takeSeats()) : undefined;
     // Messages that came early for a new height go in before anything is done at that height.
     const moved = this.notaries?.filter((notary) => notary?.follow()) ?? [];
     if (moved.length > 0) return true;
@@ -125,20 +136,28 @@ export class EpochSession implements Conditions {
     return changed || lattice.size !== sizeBefore || this.pacer.dueHeight !== heightBefore;
   }
 
+  private seatOn(chain: number): Seat | undefined {
+    const committee = this.epoch.notarySets[chain];
+    return committee === undefined ? undefined : this.seats[committee];
+  }
+
   private takeSeats(): (Notary | undefined)[] {
     const { context, lattice, pacer } = this;
-    return this.epoch.notarySets.map((committee, chain) => {
-      const seat = this.seats[committee];
+    return lattice.chains.map((chain) => {
+      const seat = this.seatOn(chain);
       return seat && new Notary(context, lattice, pacer, this, chain, seat);
     });
   }
 
   private enter(decided: Decided): void {
-    const { voteLog, pools, bodies, clock } = this.context;
+    const { voteLog, pools, bodies, allowances, record, clock } = this.context;
     const { block } = decided;
     this.lattice.add({ ...decided, enteredAtMs: clock.steadyMs });
-    if (this.notaries?.[block.chain]) voteLog.keepDecided(decided);
-    bodies.of(this.epoch, block);
+    const notary = this.notaries?.[block.chain];
+    if (notary) voteLog.keepDecided(decided);
+    if (this.seatOn(block.chain)) record.count(decided.proof, notary?.hasVoted ?? false);
+    const atHand = bodies.of(this.epoch, block);
+    if (atHand && this.rules.allowances) allowances.reserve(block, atHand);
     pools.transactions.markOrdered(block.transactions);
     pools.system.markOrdered(block.transactions);
   }
@@ -149,14 +168,13 @@ export class EpochSession implements Conditions {
   }
 
   private hasWork(): boolean {
-    const { lattice, lagLayers, feed } = this;
-    const { system, transactions } = this.context.pools;
+    const { context, lattice, lagLayers, feed } = this;
     const { chains } = this.epoch.config;
     if (this.closing) return true;
     if (lagLayers >= LAGGING_LAYERS) return false;
     if (this.sealer.holdsTransactions || (feed.head.backlog && lagLayers === 0)) return true;
-    const pools = this.congested ? [system] : [system, transactions];
-    return lattice.chains.some((chain) => pools.some((pool) => pool.hasWork(chain, chains)));
+    if (lattice.chains.some((chain) => context.pools.system.hasWork(chain, chains))) return true;
+    return !this.congested && lattice.chains.some((chain) => hasUserWork(context, chain, chains));
   }
 
   private mayGrow(chain: number): boolean {

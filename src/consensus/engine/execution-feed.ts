@@ -4,7 +4,7 @@ import type { Ledger } from '../epoch/ledger.js';
 import type { Context } from '../host/context.js';
 import { crsSetOf, type Epoch } from '../model/epoch.js';
 import { SEAL_LAG } from '../model/limits.js';
-import type { SealClaims, SealedDelivery } from '../model/seal.js';
+import type { FullDelivery, SealClaims, SealedDelivery } from '../model/seal.js';
 import { advance, type Position } from '../ordering/compaction.js';
 
 /** The last block that is executed and on disk. */
@@ -20,7 +20,7 @@ export interface Head {
 /** Hands an epoch's sealed deliveries to execution once they are whole, and tracks how far it is. */
 export class ExecutionFeed {
   private readonly awaitingBodies: SealedDelivery[] = [];
-  private readonly executing: SealedDelivery[] = [];
+  private readonly executing: FullDelivery[] = [];
 
   constructor(
     private readonly context: Context,
@@ -51,16 +51,19 @@ export class ExecutionFeed {
     for (let next; (next = this.awaitingBodies[0]); this.awaitingBodies.shift()) {
       const parts = next.delivery.blocks.map((block) => bodies.of(this.epoch, block));
       if (!parts.every((part) => part !== undefined)) return;
-      outbox.effects.deliveries.push({ ...next, bodies: parts.flat() });
-      this.executing.push(next);
+      const full = { ...next, bodies: parts.flat() };
+      outbox.effects.deliveries.push(full);
+      this.executing.push(full);
     }
   }
 
-  executed(head: Head): void {
-    const delivery = this.executing.shift()?.delivery;
-    assert(delivery?.number === head.number, 'deliveries are executed in order');
+  /** Gives the delivery that made the new head. */
+  executed(head: Head): FullDelivery {
+    const full = this.executing.shift();
+    assert(full?.delivery.number === head.number, 'deliveries are executed in order');
     this.head = head;
-    this.position = advance(this.position, delivery);
+    this.position = advance(this.position, full.delivery);
+    return full;
   }
 
   /** What a delivery's seal must claim, once execution has come far enough to tell. */

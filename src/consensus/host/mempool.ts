@@ -45,3 +45,11 @@ export interface Mempool {
   /** A decided block holds these, so they are not to be selected again. Some may be unknown. */
   markOrdered(hashes: readonly Hash[]): void;
 }
+
+export interface UserMempool extends Mempool {
+  /** Of those that `select` would take, in its order, the ones that wait for no earlier nonce. */
+  nextOfEachSender(
+    chain: number,
+    chains: number,
+  ): Iterable<{ readonly hash: Hash; readonly raw: Uint8Array }>;
+}

@@ -5,15 +5,18 @@
  *     EPOCH/CHAIN/HEIGHT/rounds       its latest votes, its lock, and the quorum that ended a round
  *     EPOCH/CHAIN/HEIGHT/held/HASH    a block it pre-committed, with its transactions
  *     EPOCH/CHAIN/HEIGHT/decided      the decided block and its proof
+ *     evidence/EPOCH/NODE             proof that a node signed twice, until it is too old to order
+ *     debts                           what proposers owe: see allowances.ts
  *     floor                           the executed block up to which slots have been forgotten
  */
 import * as c from '../../encoding/codec.js';
-import type { Hash } from '../../encoding/hex.js';
+import type { Address, Hash } from '../../encoding/hex.js';
 import { blockCodec, type LatticeBlock } from '../model/block.js';
 import { bodiesCodec } from '../model/messages.js';
 import { proofCodec, type Proof } from '../model/proof.js';
 import { proposalCodec, type Proposal } from '../model/proposal.js';
 import { isBehind, type Frontier, type Slot } from '../model/slot.js';
+import { evidenceCodec, type Evidence } from '../model/statement.js';
 import { certificateCodec, voteCodec, type RoundState } from '../model/vote.js';
 import type { Outbox } from './outbox.js';
 
@@ -41,6 +44,8 @@ export interface SlotRecord {
 export const LINGER_BLOCKS = 8;
 
 const FLOOR = 'floor';
+const DEBTS = 'debts';
+const EVIDENCE = 'evidence';
 const heldCodec = c.struct<Held>({ proposal: proposalCodec, bodies: bodiesCodec });
 const decidedCodec = c.struct<Decided>({ block: blockCodec, proof: proofCodec });
 const roundsCodec = c.struct<RoundState>({
@@ -56,6 +61,9 @@ export class VoteLog {
    * chain reaches it. That is what makes it safe to delete the chain database and sync again.
    */
   floor = 0;
+  /** As they were when the log was opened. */
+  readonly storedDebts: Uint8Array | undefined;
+  private readonly evidence = new Map<string, Evidence>();
   private readonly slots = new Map<string, { slot: Slot; values: Map<string, Uint8Array> }>();
   /** Changes that no message depends on. They ride with the next write, and cost no disk sync. */
   private readonly deferred = new Map<string, Uint8Array | undefined>();
@@ -70,6 +78,8 @@ export class VoteLog {
       const [epoch, chain, height, ...name] = key.split('/');
       const slot = { epoch: Number(epoch), chain: Number(chain), height: Number(height) };
       if (key === FLOOR) this.floor = c.decode(c.uint, value);
+      else if (key === DEBTS) this.storedDebts = value;
+      else if (key.startsWith(EVIDENCE)) this.evidence.set(key, c.decode(evidenceCodec, value));
       else this.valuesOf(slot).set(name.join('/'), value);
     }
   }
@@ -112,6 +122,29 @@ export class VoteLog {
     this.defer(decided.block, 'decided', c.encode(decidedCodec, decided));
   }
 
+  keepDebts(encoded: Uint8Array): void {
+    this.deferred.set(DEBTS, encoded);
+  }
+
+  /** One proof is enough for each node and epoch. */
+  keepEvidence(epoch: number, node: Address, evidence: Evidence): void {
+    const key = `${EVIDENCE}/${epoch}/${node}`;
+    if (this.evidence.has(key)) return;
+    this.evidence.set(key, evidence);
+    this.deferred.set(key, c.encode(evidenceCodec, evidence));
+    this.flush();
+  }
+
+  /** The evidence from this epoch on. What is older is forgotten. */
+  evidenceSince(epoch: number): Evidence[] {
+    for (const key of this.evidence.keys()) {
+      if (Number(key.split('/')[1]) >= epoch) continue;
+      this.evidence.delete(key);
+      this.deferred.set(key, undefined);
+    }
+    return [...this.evidence.values()];
+  }
+
   /** The stored chain holds the slots behind this frontier as of block `head`. */
   noteExecuted(frontier: Frontier, head: number): void {
     this.executed.push({ frontier, head });
@@ -137,6 +170,10 @@ export class VoteLog {
 
   private write(slot: Slot, name: string, value: Uint8Array): void {
     this.defer(slot, name, value);
+    this.flush();
+  }
+
+  private flush(): void {
     for (const [key, change] of this.deferred)
       this.outbox.effects.writes.push({ key, value: change });
     this.deferred.clear();

@@ -1,12 +1,8 @@
-import type { Hash } from '../../encoding/hex.js';
-import type { Context, Pools } from '../host/context.js';
+import type { Context } from '../host/context.js';
 import { createBlock, type Ack, type LatticeBlock } from '../model/block.js';
-import type { Config } from '../model/epoch.js';
-import { blockRoom } from '../model/limits.js';
 import { groupOf } from '../model/position.js';
 import { notarizationOf, type Lattice } from './lattice.js';
-
-const TRANSFER_GAS = 21_000;
+import { pack } from './packing.js';
 
 export interface Conditions {
   /** The next epoch is ready, so this block is to be its chain's last. */
@@ -17,11 +13,12 @@ export interface Conditions {
 
 /** The block that this node proposes as a chain's next. */
 export function composeBlock(
-  { keys, pools, clock }: Context,
+  context: Context,
   lattice: Lattice,
   chain: number,
   { closing, congested }: Conditions,
 ): LatticeBlock {
+  const { keys, clock } = context;
   const empty = lattice.emptyBlock(chain);
   return createBlock({
     ...empty,
@@ -29,7 +26,7 @@ export function composeBlock(
     proposer: keys.identity.address,
     timestampMs: Math.max(clock.wallMs, empty.timestampMs),
     acks: chooseAcks(lattice, chain),
-    transactions: chooseTransactions(pools, chain, lattice.epoch.config, congested),
+    transactions: pack(context, lattice.epoch.config, chain, congested),
     last: closing,
   });
 }
@@ -46,23 +43,4 @@ function chooseAcks(lattice: Lattice, own: number): Ack[] {
     const hash = lattice.get(chain, height)?.block.hash;
     return hash ? [{ chain, height, hash }] : [];
   });
-}
-
-/** System messages go first, and go even when users' transactions must wait. */
-function chooseTransactions(
-  pools: Pools,
-  chain: number,
-  { chains, gasLimit }: Config,
-  congested: boolean,
-): Hash[] {
-  const room = blockRoom(chains);
-  const system = pools.system.select(chain, chains, room);
-  if (congested) return system;
-
-  const systemBytes = system.reduce((sum, hash) => sum + (pools.system.get(hash)?.length ?? 0), 0);
-  // More than this chain's share of a full Ethereum block could only sit in the carry-over queue.
-  const share = Math.max(1, Math.floor(gasLimit / TRANSFER_GAS / chains));
-  const count = Math.min(share, room.count - system.length);
-  const rest = { count, bytes: room.bytes - systemBytes };
-  return [...system, ...pools.transactions.select(chain, chains, rest)];
 }

@@ -6,6 +6,7 @@
  * Integers are big-endian. The layout is flat so that contracts can read it: two signed statements
  * of a slashable kind that differ only in their value prove a fault.
  */
+import * as c from '../../encoding/codec.js';
 import { fromHex, type Hash } from '../../encoding/hex.js';
 
 export const KIND = {
@@ -66,3 +67,10 @@ export interface Evidence {
   readonly first: SignedStatement;
   readonly second: SignedStatement;
 }
+
+const signedCodec = c.struct<SignedStatement>({
+  statement: c.fixedBytes(STATEMENT_BYTES),
+  signature: c.fixedBytes(65),
+});
+
+export const evidenceCodec = c.struct<Evidence>({ first: signedCodec, second: signedCodec });

@@ -80,11 +80,11 @@ export class Sealer {
   }
 
   /** Orders and seals what it can. `changed` says whether waiting shares may now be taken. */
-  step(): { sealed: SealedDelivery[]; changed: boolean } {
+  step(maySign: boolean): { sealed: SealedDelivery[]; changed: boolean } {
     const sealed = this.takeProven();
     this.order();
     let changed = false;
-    for (const draft of this.drafts) {
+    for (const draft of maySign ? this.drafts : []) {
       if (!this.seat || this.proven.has(draft.delivery.number)) continue;
       changed = this.seal(draft, this.seat) || changed;
     }

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { AgreementInstance } from '../../../src/consensus/agreement/instance.js';
 import { provenFault } from '../../../src/consensus/epoch/evidence.js';
+import { Allowances } from '../../../src/consensus/host/allowances.js';
 import { Attendance } from '../../../src/consensus/host/attendance.js';
 import { Bodies } from '../../../src/consensus/host/bodies.js';
 import { Clock } from '../../../src/consensus/host/clock.js';
@@ -35,9 +36,11 @@ function setUp(stored = []) {
   const known = new Map();
   const pool = { get: (hash) => known.get(hash), select: () => [] };
   const [clock, outbox] = [new Clock(), new Outbox()];
+  const voteLog = new VoteLog(stored, outbox);
   const context = {
     ...{ genesisHash, keys: self.keys, clock, outbox, pools: { transactions: pool, system: pool } },
-    voteLog: new VoteLog(stored, outbox),
+    voteLog,
+    allowances: new Allowances(voteLog),
     bodies: new Bodies([pool], outbox, clock),
     attendance: new Attendance(),
   };
