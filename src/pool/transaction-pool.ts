@@ -3,7 +3,7 @@
  * does not remove one: the carry-over queue may let it go, and it is then proposed again.
  */
 import { EventEmitter } from 'node:events';
-import { fill, type Mempool, type Room } from '../consensus/host/mempool.js';
+import { fill, type Room, type UserMempool } from '../consensus/host/mempool.js';
 import type { Verdict } from '../consensus/model/verdict.js';
 import { keccakHex } from '../crypto/hash.js';
 import type { Address, Hash } from '../encoding/hex.js';
@@ -44,7 +44,7 @@ interface PoolEvents {
   removed: [hash: Hash, reason: string | undefined];
 }
 
-export class TransactionPool extends EventEmitter<PoolEvents> implements Mempool {
+export class TransactionPool extends EventEmitter<PoolEvents> implements UserMempool {
   private readonly contents: PoolContents;
   private readonly dropReasons = new RecentMap<Hash, string>(DROP_REASONS);
   /** The round of `waiting` that last saw or returned each transaction. */
@@ -105,6 +105,12 @@ export class TransactionPool extends EventEmitter<PoolEvents> implements Mempool
 
   select(chain: number, chains: number, room: Room): Hash[] {
     return fill(this.contents.ready.of(chain, chains), room).map(({ hash }) => hash);
+  }
+
+  *nextOfEachSender(chain: number, chains: number): Generator<CheckedTransaction> {
+    for (const each of this.contents.ready.of(chain, chains)) {
+      if (this.contents.queueOf(each.sender)?.transactions[0] === each) yield each;
+    }
   }
 
   /** After a restart, give it the carry-over queue too. */

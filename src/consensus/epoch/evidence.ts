@@ -1,27 +1,13 @@
 import { equalBytes } from '@noble/curves/utils.js';
 import { recoverAddress } from '../../crypto/ecdsa.js';
 import { keccak256 } from '../../crypto/hash.js';
-import * as c from '../../encoding/codec.js';
 import { fromHex, type Address, type Hash } from '../../encoding/hex.js';
-import {
-  KIND,
-  STATEMENT_BYTES,
-  VALUE_OFFSET,
-  type Evidence,
-  type SignedStatement,
-} from '../model/statement.js';
+import { KIND, VALUE_OFFSET, type Evidence, type SignedStatement } from '../model/statement.js';
 import type { Fault } from './ledger-state.js';
 
 const SLASHABLE: ReadonlySet<number> = new Set([KIND.proposal, KIND.precommit, KIND.commit]);
 const KIND_OFFSET = 32;
 const EPOCH_OFFSET = 33;
-
-const signedCodec = c.struct<SignedStatement>({
-  statement: c.fixedBytes(STATEMENT_BYTES),
-  signature: c.fixedBytes(65),
-});
-
-export const evidenceCodec = c.struct<Evidence>({ first: signedCodec, second: signedCodec });
 
 function signerOf({ statement, signature }: SignedStatement): Address | undefined {
   return recoverAddress(keccak256(statement), signature);

@@ -9,8 +9,8 @@ import { isSystemMessage, SYSTEM_MESSAGE_PREFIX } from '../host/mempool.js';
 import { blsSignatureCodec } from '../model/epoch-codecs.js';
 import { MAX_TRANSACTION_BYTES } from '../model/limits.js';
 import type { NodeKeys } from '../model/node-keys.js';
-import { statementBytes, type Evidence } from '../model/statement.js';
-import { evidenceCodec, provenFault } from './evidence.js';
+import { evidenceCodec, statementBytes, type Evidence } from '../model/statement.js';
+import { provenFault } from './evidence.js';
 
 /** What a node says in its own name. */
 export type Body =

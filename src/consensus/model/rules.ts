@@ -22,6 +22,8 @@ export interface Rules {
   readonly systemContracts: number;
   /** Whether a block begins by calling back the contracts that requested randomness. */
   readonly callbacks: boolean;
+  /** Whether each proposer has an allowance for the bytes that it orders and that never run. */
+  readonly allowances: boolean;
 }
 
 export const RULES: readonly Rules[] = [
@@ -34,6 +36,7 @@ export const RULES: readonly Rules[] = [
     evidence: 'once',
     systemContracts: 1,
     callbacks: false,
+    allowances: false,
   },
   {
     version: 2,
@@ -44,6 +47,7 @@ export const RULES: readonly Rules[] = [
     evidence: 'each epoch',
     systemContracts: 2,
     callbacks: true,
+    allowances: true,
   },
 ];
 

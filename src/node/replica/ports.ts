@@ -1,6 +1,6 @@
 /** What a replica needs of the world. A real node and the simulator differ only in these. */
 import type { Instant } from '../../consensus/host/clock.js';
-import type { Mempool, Room } from '../../consensus/host/mempool.js';
+import type { Room, UserMempool } from '../../consensus/host/mempool.js';
 import type { Write } from '../../consensus/host/outbox.js';
 import type { SealedDelivery } from '../../consensus/model/seal.js';
 import type { Verdict } from '../../consensus/model/verdict.js';
@@ -29,7 +29,7 @@ export interface ExecutedChain {
   encodedDelivery(number: number): Uint8Array | undefined;
 }
 
-export interface UserPool extends Mempool {
+export interface UserPool extends UserMempool {
   addGossip(raw: Uint8Array): Verdict;
   senderOf(hash: Hash): Address | undefined;
   applyOutcome(outcome: Outcome): void;

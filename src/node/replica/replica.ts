@@ -143,7 +143,8 @@ export class Replica {
     const hashes = [...before.hashes, hash].slice(-SEAL_LAG);
     pool.applyOutcome(outcome);
     this.systemPool.setLedger(ledger);
-    this.engine.executed({ number, hashes, ledger, backlog });
+    const lost = [...outcome.dropped.map((each) => each.hash), ...outcome.released];
+    this.engine.executed({ number, hashes, ledger, backlog }, { useful: outcome.executed, lost });
     if (ledger.epoch !== before.ledger.epoch || ledger.next !== before.ledger.next) {
       meetNeighbours(transport, keys.identity.address, ledger);
     }
