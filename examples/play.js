@@ -4,9 +4,17 @@
  *     npm run example [-- RPC_URL]
  */
 import { readFileSync } from 'node:fs';
-import { ContractFactory, formatEther, HDNodeWallet, JsonRpcProvider, parseEther } from 'ethers';
+import {
+  Contract,
+  ContractFactory,
+  formatEther,
+  HDNodeWallet,
+  JsonRpcProvider,
+  parseEther,
+} from 'ethers';
 
 const DEVNET_CHAIN_ID = 23737;
+const RANDOMNESS = '0x000000000000000000000000000000000000d003';
 const DEVNET_MNEMONIC = 'test test test test test test test test test test test junk';
 
 const url = process.argv[2] ?? 'http://127.0.0.1:8545';
@@ -34,11 +42,26 @@ async function receiptOf(sending) {
 
 async function playDice() {
   const dice = await deploy('Dice');
-  const { blockNumber, logs } = await receiptOf(dice.roll());
-  const { first, second, prevrandao } = logs[0].args;
-  console.log(`  Rolled ${first} and ${second} in block ${blockNumber}`);
-  console.log(`  block.prevrandao was 0x${prevrandao.toString(16).padStart(64, '0')}`);
-  console.log(`  The block's mixHash  ${(await provider.getBlock(blockNumber)).prevRandao}`);
+  // The fee follows the base fee, so send more. The contract returns the change.
+  const roll = await receiptOf(dice.roll({ value: 2n * (await dice.fee()) }));
+  console.log(`  Asked for a roll in block ${roll.blockNumber}`);
+  const rolls = dice.filters.Rolled(null, players[0].address);
+  for (let confirmations = 2; ; confirmations++) {
+    await provider.waitForTransaction(roll.hash, confirmations);
+    const [rolled] = await dice.queryFilter(rolls, roll.blockNumber);
+    if (!rolled) continue;
+    const { first, second } = rolled.args;
+    console.log(`  Rolled ${first} and ${second} in block ${rolled.blockNumber}`);
+    console.log(`  The callback was transaction ${rolled.transactionHash}`);
+    return;
+  }
+}
+
+/** Under protocol version 1, Randomness has no `callbackFee`. */
+async function hasCallbacks() {
+  const abi = ['function callbackFee(uint256) view returns (uint256)'];
+  const fee = new Contract(RANDOMNESS, abi, provider).callbackFee(0);
+  return fee.then(Boolean, () => false);
 }
 
 async function playLottery() {
@@ -63,6 +86,7 @@ if (Number(chainId) !== DEVNET_CHAIN_ID) {
   console.error(`error: no devnet answers at ${url}; run npm start in another terminal first`);
   process.exit(1);
 }
-await playDice();
+if (await hasCallbacks()) await playDice();
+else console.log('Dice needs callbacks, which come with protocol version 2');
 await playLottery();
 provider.destroy();

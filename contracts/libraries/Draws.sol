@@ -17,8 +17,8 @@ library Draws {
         return Stream(seed, 0);
     }
 
-    /// @notice Draws from this block's randomness. A calling contract can revert when it dislikes
-    /// them, so they are for outcomes that nobody gains from.
+    /// @notice Draws from this block's randomness. The caller can revert when it dislikes them, and
+    /// a stranger can push the call into another block, so they are for outcomes that nobody gains from.
     /// @param salt Tells apart the streams of one contract in one block.
     function fromBlock(bytes32 salt) internal view returns (Stream memory) {
         return from(keccak256(abi.encode(block.prevrandao, address(this), salt)));

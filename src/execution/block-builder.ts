@@ -1,11 +1,14 @@
 import { setImmediate } from 'node:timers/promises';
+import type { Rules } from '../consensus/model/rules.js';
 import { keccakHex } from '../crypto/hash.js';
 import type { Address, Hash } from '../encoding/hex.js';
 import { EMPTY_ACCOUNT, type Account } from '../storage/account.js';
 import { encodeHeader, type HeaderFields } from '../storage/header.js';
 import { BLOOM_BYTES, bloomOf, encodeReceipt, mergeBloom } from '../storage/receipt.js';
-import type { ReceiptRecord } from '../storage/records.js';
+import type { Location, ReceiptRecord } from '../storage/records.js';
 import { listRoot } from '../storage/trie/update.js';
+import { reservedKeyFault } from '../transaction/authorities.js';
+import type { CheckedTransaction } from '../transaction/transaction.js';
 import { BlockRunner } from './block-runner.js';
 import type { Candidate, Filling } from './carry-over.js';
 import type { BlockContext, Machine } from './evm/machine.js';
@@ -17,14 +20,15 @@ const GAS_BETWEEN_PAUSES = 4_000_000;
 export class BlockBuilder implements Filling {
   readonly runner: BlockRunner;
   readonly receipts: (ReceiptRecord & { readonly hash: Hash })[] = [];
+  gasUsed = 0;
   private readonly rawTransactions: Uint8Array[] = [];
   private readonly encodedReceipts: Uint8Array[] = [];
   private readonly bloom = new Uint8Array(BLOOM_BYTES);
-  private gasUsed = 0;
   private gasAtPause = 0;
 
   constructor(
     machine: Machine,
+    private readonly rules: Rules,
     private readonly context: BlockContext,
     readonly timeMs: number,
     readonly minBaseFee: bigint,
@@ -48,11 +52,20 @@ export class BlockBuilder implements Filling {
     return this.runner.machine.state.account(address) ?? EMPTY_ACCOUNT;
   }
 
-  async execute({ hash, sender, body, transaction }: Candidate): Promise<string | undefined> {
+  forbids(transaction: CheckedTransaction): string | undefined {
+    return this.rules.callbacks ? reservedKeyFault(transaction) : undefined;
+  }
+
+  execute({ transaction, body }: Candidate): Promise<string | undefined> {
+    return this.include(transaction, body);
+  }
+
+  /** Runs the transaction and adds it to the block, or says why it is not valid. */
+  async include(transaction: CheckedTransaction, body: Location): Promise<string | undefined> {
     const result = await this.runner.run(transaction);
     if ('reason' in result) return result.reason;
     const { succeeded, gasUsed, logs } = result;
-    const { raw } = transaction;
+    const { hash, sender, raw } = transaction;
     this.gasUsed += gasUsed;
     this.receipts.push({ hash, body, sender, succeeded, gasUsed, logs });
     this.rawTransactions.push(raw);

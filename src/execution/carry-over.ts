@@ -28,6 +28,8 @@ export interface Filling {
   readonly gasLimit: number;
   gasLeft(): number;
   account(address: Address): Account;
+  /** Why the block's rules forbid the transaction, whatever the state. */
+  forbids(transaction: CheckedTransaction): string | undefined;
   /** Adds the transaction to the block, or says why it is not valid. */
   execute(candidate: Candidate): Promise<string | undefined>;
 }
@@ -114,6 +116,14 @@ export function isReady(
   return transaction.nonce === sender.nonce && transaction.maxFeePerGas >= baseFee;
 }
 
+/** The transaction that this block would run first, if it had the room. */
+export function firstReady(block: Filling, queue: readonly Candidate[]): Candidate | undefined {
+  return queue.find(({ sender, transaction }) => {
+    const account = block.account(sender);
+    return isReady(transaction, account, block.baseFee) && !faultOf(transaction, account, block);
+  });
+}
+
 const encodings = new WeakMap<Candidate, Uint8Array>();
 
 /** As `queueCodec` would encode it, without encoding again the entries that stay. */
@@ -138,7 +148,7 @@ function faultOf(
   if (transaction.maxFeePerGas < block.minBaseFee)
     return 'max fee per gas less than block base fee';
   if (maxCostOf(transaction) > sender.balance) return 'insufficient funds for gas * price + value';
-  return undefined;
+  return block.forbids(transaction);
 }
 
 function turnOf(sender: Address, nonce: bigint): string {

@@ -15,11 +15,13 @@ import type { Header } from '../storage/header.js';
 import type { Queued } from '../storage/records.js';
 import { STAKING_ADDRESS } from '../system/addresses.js';
 import { beginBlock } from '../system/begin-block.js';
+import { CallbackQueue } from '../system/callback-queue.js';
 import { createRegistry } from '../system/registry.js';
 import { decodeTransaction } from '../transaction/decode.js';
 import { UserError } from '../util/user-error.js';
 import { nextBaseFee } from './base-fee.js';
 import { BlockBuilder } from './block-builder.js';
+import { BlockCallbacks } from './block-callbacks.js';
 import type { BlockRunner } from './block-runner.js';
 import { encodeQueue, fillBlock, isReady, type Candidate } from './carry-over.js';
 import { decodeDelivery } from './decode-delivery.js';
@@ -28,6 +30,7 @@ import { createFork } from './evm/fork.js';
 import { LedgerDigest } from './ledger-digest.js';
 import type { ExecutionJob, Outcome } from './outcome.js';
 import { rulesAt } from './rules-at.js';
+import { inSealOrder } from './seal-order.js';
 import { FlatState } from './state/flat-state.js';
 import { Overlay } from './state/overlay.js';
 import { recordParentHash, systemEvmOf } from './system-calls.js';
@@ -35,6 +38,12 @@ import { recordParentHash, systemEvmOf } from './system-calls.js';
 /** How far execution may run ahead of the disk. */
 const MAX_UNSTORED_BLOCKS = 256;
 const MAX_UNSTORED_GAS = 200_000_000;
+
+/**
+ * How full a block must be for proposals to pause behind it. Such a block raises the base fee by
+ * 9%, so a pause costs ever more. Gas that is only declared, and not used, never causes one.
+ */
+const CONGESTED_FULLNESS = 7 / 8;
 
 export class Executor {
   private readonly writer: ChainWriter;
@@ -114,15 +123,22 @@ export class Executor {
       baseFeePerGas: parent.nextBaseFee,
       mixHash: randomnessOf(job.seal),
     };
-    const builder = new BlockBuilder(machine, context, timestampMs, this.minBaseFee);
+    const builder = new BlockBuilder(machine, rules, context, timestampMs, this.minBaseFee);
     const { systemMessages, candidates, refused } = decodeDelivery(job, this.store.chainId);
 
     const ledger = await this.runProtocol(builder.runner, job, systemMessages);
     const changes = ledgerChanges(this.ledger, ledger);
     const isRenamed = this.ledgerDigest.update(changes);
+    const callbacks = rules.callbacks ? this.callbacksOf(builder) : undefined;
+    callbacks?.prepare();
     const prelude = machine.state.changes();
 
-    const filled = await fillBlock(builder, this.queue, candidates);
+    await callbacks?.run({ number, index: job.bodies.length }, this.queue);
+    const arrivals = rules.order === 'seal' ? inSealOrder(candidates, job.seal) : candidates;
+    const filled = await fillBlock(builder, this.queue, arrivals);
+    const { gasUsed } = builder;
+    const baseFee = nextBaseFee({ ...context, gasUsed }, this.minBaseFee);
+    callbacks?.settle(baseFee);
     const encodedQueue = this.replaceQueue(filled.queue, number);
     // A repeat of an executed transaction is no loss to anyone, so it is not reported.
     const dropped = [...refused, ...this.withoutExecuted(filled.dropped)];
@@ -138,12 +154,13 @@ export class Executor {
       timestampMs,
       epoch: job.delivery.epoch,
       transactionCount: builder.receipts.length,
-      nextBaseFee: nextBaseFee(fields, this.minBaseFee),
+      nextBaseFee: baseFee,
       stateId: this.state.root.id,
     };
     const stored = this.writer.commit({
       header,
       origin: job,
+      callbacks: callbacks?.bodies,
       receipts: builder.receipts,
       dropped,
       prelude,
@@ -156,6 +173,9 @@ export class Executor {
     this.rules = rules;
     this.ledger = ledger;
 
+    const lacksRoom = this.queue.some(({ transaction, sender }) =>
+      isReady(transaction, builder.account(sender), baseFee),
+    );
     const outcome: Outcome = {
       number,
       hash: header.hash,
@@ -164,9 +184,8 @@ export class Executor {
       dropped,
       released: filled.released,
       debited,
-      backlog: this.queue.some(({ transaction, sender }) =>
-        isReady(transaction, builder.account(sender), header.nextBaseFee),
-      ),
+      backlog: lacksRoom || (callbacks?.areWaiting ?? false),
+      congested: lacksRoom && gasUsed >= CONGESTED_FULLNESS * context.gasLimit,
       ledgerChanges: changes,
     };
     return { outcome, stored };
@@ -175,6 +194,12 @@ export class Executor {
   private createMachine({ evm }: Rules): Machine {
     const fork = createFork(this.store.chainId, evm);
     return new Machine(fork, new Overlay(this.state), (number) => this.hashOf(number));
+  }
+
+  private callbacksOf(builder: BlockBuilder): BlockCallbacks {
+    const { genesisHash, chainId } = this.store;
+    const queue = new CallbackQueue(systemEvmOf(builder.runner, genesisHash));
+    return new BlockCallbacks(builder, queue, chainId);
   }
 
   private checkAnchor({ delivery, seal }: ExecutionJob): void {

@@ -19,8 +19,10 @@ export interface Outcome {
   readonly released: readonly Hash[];
   /** Accounts whose nonce changed or whose balance fell. */
   readonly debited: readonly Address[];
-  /** The carry-over queue holds transactions that wait only for another block. */
+  /** Transactions in the carry-over queue, or callbacks, wait only for another block. */
   readonly backlog: boolean;
+  /** The block was full of gas that was paid for, and still left transactions waiting for room. */
+  readonly congested: boolean;
   /** The parts of the epoch ledger that changed, as `ledgerChanges` gives them. */
   readonly ledgerChanges: ReadonlyMap<string, Uint8Array>;
 }

@@ -80,9 +80,18 @@ export function checkTransaction(transaction: Transaction, chainId: bigint | num
 export function recoverSender(transaction: Transaction): Address {
   const { type, v, r, s } = transaction;
   const parity = type === 0 ? legacyParity(v) : v;
-  if (parity === undefined || parity > 1n) refuse(INVALID_SIGNATURE);
-  const signature = Buffer.from(`${word(r)}${word(s)}0${parity}`, 'hex');
-  return recoverAddress(signingHash(transaction), signature) ?? refuse(INVALID_SIGNATURE);
+  if (parity === undefined) refuse(INVALID_SIGNATURE);
+  return recoverSigner(signingHash(transaction), parity, r, s) ?? refuse(INVALID_SIGNATURE);
+}
+
+export function recoverSigner(
+  digest: Uint8Array,
+  parity: bigint,
+  r: bigint,
+  s: bigint,
+): Address | undefined {
+  if (parity > 1n) return undefined;
+  return recoverAddress(digest, Buffer.from(`${word(r)}${word(s)}0${parity}`, 'hex'));
 }
 
 function refuse(message: string): never {

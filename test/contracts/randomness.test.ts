@@ -60,7 +60,9 @@ describe('randomness', () => {
 
   describe('Draws', () => {
     let probe;
-    before(async () => (probe = await chain.deploy(artifactOf('test/Probes', 'DrawsProbe'))));
+    before(
+      async () => (probe = await chain.deploy(artifactOf('test/RandomnessProbes', 'DrawsProbe'))),
+    );
     const between = async (min, max, count) => [
       ...(await chain.read(probe, 'between', id('seed'), min, max, count)),
     ];
@@ -95,7 +97,7 @@ describe('randomness', () => {
   describe('the examples', () => {
     let lottery, soreLoser;
     before(async () => {
-      soreLoser = await chain.deploy(artifactOf('test/Probes', 'SoreLoser'));
+      soreLoser = await chain.deploy(artifactOf('test/RandomnessProbes', 'SoreLoser'));
       lottery = await chain.deploy(artifactOf('examples/Lottery'), DXN, 2, 3600);
       await chain.send(ALICE, lottery, 'buy', [], { value: DXN });
     });
@@ -110,16 +112,16 @@ describe('randomness', () => {
       });
     const buy = (gasLimit) => chain.send(BOB, lottery, 'buy', [], { value: DXN, gasLimit });
 
-    test('Dice, which reads prevrandao, gives a reverting wrapper nothing but sixes', async () => {
-      const dice = await chain.deploy(artifactOf('examples/Dice'));
+    test('a game that reads prevrandao gives a reverting wrapper nothing but wins', async () => {
+      const game = await chain.deploy(artifactOf('test/RandomnessProbes', 'OneInFour'));
       const kept = [];
       for (let i = 0; i < 30; i++) {
         chain.nextBlock();
-        const roll = chain.send(BOB, soreLoser, 'rollSix', [dice.address]);
-        await roll.then(({ outputs }) => kept.push(outputs[0]), undone);
+        const draw = chain.send(BOB, soreLoser, 'drawUnlessLosing', [game.address]);
+        await draw.then(() => kept.push(BigInt(chain.randomness) % 4n), undone);
       }
       assert(kept.length < 30);
-      assert.deepEqual([...new Set(kept)], [6n]);
+      assert.deepEqual([...new Set(kept)], [0n]);
     });
 
     it('Lottery gives the same wrapper the very wins and losses of an honest player', async () => {

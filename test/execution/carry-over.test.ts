@@ -55,6 +55,7 @@ class World {
       gasLimit,
       account,
       gasLeft: () => gasLeft,
+      forbids: () => undefined,
       execute: async (each) => {
         const { nonce, balance } = account(each.sender);
         assert.equal(each.transaction.nonce, nonce);

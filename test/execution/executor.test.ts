@@ -211,6 +211,7 @@ describe('the executor', () => {
       epoch: next,
       firstBlock: number + 1,
       lastBlock: undefined,
+      startMs: chain.store.head().timestampMs,
     });
     assert.deepEqual(chain.store.ledger().roster, []);
     await chain.deliver();
@@ -251,7 +252,7 @@ describe('the executor', () => {
 
   it('stops at a protocol version that it does not know', async () => {
     await assert.rejects(
-      (await open({}, { protocolVersion: PROTOCOL_VERSION + 1 })).deliver(),
+      open({}, { protocolVersion: PROTOCOL_VERSION + 1 }).then((chain) => chain.deliver()),
       new RegExp(`protocol version ${PROTOCOL_VERSION + 1}.*Upgrade`),
     );
   });

@@ -23,8 +23,8 @@ describe('the randomness guide', function () {
     const [example, ...unrun] = commandsOf('docs/guides/randomness.md');
     assert.deepEqual(unrun, []);
     const output = await network.shell(example, ROOT).succeeds();
-    const [, number, seen] = /Rolled [1-6] and [1-6] in block (\d+)\n.* was (\w+)/.exec(output);
-    assert.equal(seen, (await blockAt(network.url, Number(number))).mixHash);
+    const [, asked, rolled] = /roll in block (\d+)\n.* [1-6] and [1-6] in block (\d+)/.exec(output);
+    assert.equal(Number(rolled), Number(asked) + 1);
     assert.match(output, /who collected 3.0 DXN/);
   });
 
