@@ -287,9 +287,11 @@ export class ChainStore {
   }
 
   private bodies(number: number): readonly Uint8Array[] {
-    return cached(this.deliveries, number, () =>
-      c.decode(records.bodiesCodec, this.ofBlock(KEY.bodies, number)),
-    );
+    return cached(this.deliveries, number, () => {
+      // Read first, so that a block that is pruned meanwhile throws rather than seem to have none.
+      const callbacks = this.read(KEY.callbacks(number), records.bodiesCodec) ?? [];
+      return [...c.decode(records.bodiesCodec, this.ofBlock(KEY.bodies, number)), ...callbacks];
+    });
   }
 
   private loadTransactions(blockNumber: number): ExecutedTransaction[] {

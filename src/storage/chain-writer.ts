@@ -22,6 +22,8 @@ export interface BlockWrites {
   readonly header: Header;
   /** What the block came from: a delivery, or for the genesis block a network's definition. */
   readonly origin: FullDelivery | { readonly chainId: number };
+  /** Transactions that execution made itself. Their places follow the delivery's bodies. */
+  readonly callbacks?: readonly Uint8Array[];
   readonly receipts: readonly (records.ReceiptRecord & { readonly hash: Hash })[];
   readonly dropped: readonly { readonly hash: Hash; readonly reason: string }[];
   readonly prelude: readonly records.AccountChange[];
@@ -132,8 +134,12 @@ export class ChainWriter {
   }
 }
 
-function stageTransactions(batch: Batch, { header, receipts, prelude }: BlockWrites): void {
+function stageTransactions(
+  batch: Batch,
+  { header, callbacks, receipts, prelude }: BlockWrites,
+): void {
   const { number } = header;
+  if (callbacks?.length) batch.put(KEY.callbacks(number), rlpList(callbacks.map(rlpBytes)));
   batch.put(KEY.receipts(number), c.encode(records.receiptsCodec, receipts));
   batch.put(KEY.prelude(number), c.encode(records.preludeCodec, prelude));
   receipts.forEach(({ hash }, index) => {

@@ -65,7 +65,7 @@ export class HistoryPruner {
   private erase(batch: Batch, number: number): number {
     const header = this.headerOf(number);
     if (this.headerOf(number + 1).epoch > header.epoch) this.eraseEpoch(batch, header);
-    const keys = [KEY.header(number), KEY.delivery(number), KEY.bodies(number)];
+    const keys = [KEY.header, KEY.delivery, KEY.bodies, KEY.callbacks].map((key) => key(number));
     for (const key of keys) batch.del(key);
     return keys.length;
   }

@@ -38,6 +38,7 @@ export const KEY = {
   header: numbered('h'),
   delivery: numbered('d'),
   bodies: numbered('b'),
+  callbacks: numbered('a'),
   receipts: numbered('r'),
   leftovers: numbered('j'),
   prelude: numbered('p'),

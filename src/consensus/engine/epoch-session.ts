@@ -83,7 +83,7 @@ export class EpochSession implements Conditions {
   }
 
   get congested(): boolean {
-    return this.feed.head.backlog || this.lagLayers >= CONGESTED_LAYERS;
+    return this.feed.head.congested === true || this.lagLayers >= CONGESTED_LAYERS;
   }
 
   toNotary(from: Address, message: AgreementMessage | MessageOf<'notarizationShare'>): Reception {

@@ -13,8 +13,10 @@ export interface Head {
   /** Of this block and those before it, oldest first: SEAL_LAG of them, or back to genesis. */
   readonly hashes: readonly Hash[];
   readonly ledger: Ledger;
-  /** The carry-over queue holds transactions that wait only for another block. */
+  /** Transactions in the carry-over queue, or callbacks, wait only for another block. */
   readonly backlog: boolean;
+  /** The block was full, and left transactions waiting for room. */
+  readonly congested?: boolean;
 }
 
 /** Hands an epoch's sealed deliveries to execution once they are whole, and tracks how far it is. */

@@ -137,14 +137,15 @@ export class Replica {
 
   private onOutcome(outcome: Outcome): void {
     const { pool, transport, keys, onBlock } = this.options;
-    const { number, hash, backlog, ledgerChanges } = outcome;
+    const { number, hash, backlog, congested, ledgerChanges } = outcome;
     const before = this.engine.head;
     const ledger = updateLedger(before.ledger, ledgerChanges);
     const hashes = [...before.hashes, hash].slice(-SEAL_LAG);
     pool.applyOutcome(outcome);
     this.systemPool.setLedger(ledger);
     const lost = [...outcome.dropped.map((each) => each.hash), ...outcome.released];
-    this.engine.executed({ number, hashes, ledger, backlog }, { useful: outcome.executed, lost });
+    const head = { number, hashes, ledger, backlog, congested };
+    this.engine.executed(head, { useful: outcome.executed, lost });
     if (ledger.epoch !== before.ledger.epoch || ledger.next !== before.ledger.next) {
       meetNeighbours(transport, keys.identity.address, ledger);
     }
