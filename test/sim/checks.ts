@@ -11,6 +11,7 @@ import { verifyShare } from '../../src/crypto/threshold.js';
 import type { Address, Hash } from '../../src/encoding/hex.js';
 import type { Outcome } from '../../src/execution/outcome.js';
 import { messagesIn } from '../support/payloads.js';
+import { ElectionChecks } from './election-checks.js';
 import type { SimulatedNode } from './node.js';
 import { GENESIS_TIME_MS, type World } from './world.js';
 
@@ -27,6 +28,7 @@ export class Checks {
   private readonly signed = new Map<string, Hash>();
   private readonly committers = new Map<string, Set<number>>();
   private readonly firstShares = new Map<number, { sequence; signer: Address; share }>();
+  private readonly elections: ElectionChecks;
   private sequence = 0;
   private timeMs = GENESIS_TIME_MS;
 
@@ -35,6 +37,11 @@ export class Checks {
     genesis: Epoch,
   ) {
     this.epochs = [genesis];
+    this.elections = new ElectionChecks(world);
+  }
+
+  fail(problem: string): void {
+    this.failure ??= new Error(problem);
   }
 
   onMessages(node: SimulatedNode, messages: readonly Message[]): void {
@@ -49,7 +56,10 @@ export class Checks {
     this.epochs[epoch.number] ??= epoch;
     this.guard(() => {
       const { full } = node.chain.blocks[number];
-      if (!this.chain[number]) this.inspect(full);
+      if (!this.chain[number]) {
+        this.inspect(full);
+        if (this.world.setup.checksElections) this.elections.inspect(node.chain.ledger);
+      }
       this.chain[number] ??= { hash, full, atMs: this.world.scheduler.nowMs };
       assert.equal(hash, this.chain[number].hash, `fork at block ${number}`);
     });
@@ -62,7 +72,7 @@ export class Checks {
   onRejection(from: SimulatedNode, to: SimulatedNode, payload: Uint8Array): void {
     if (from.behaviour || to.behaviour) return;
     const types = messagesIn(payload).map(({ type }) => type);
-    this.failure ??= new Error(`an honest node's payload was rejected: ${types.join(', ')}`);
+    this.fail(`an honest node's payload was rejected: ${types.join(', ')}`);
   }
 
   /** The first round in which a quorum's commits for a block were sent. */
@@ -96,7 +106,7 @@ export class Checks {
 
   private noteSigned({ epoch, chain, height }, member: number, what: string, value: Hash): void {
     const { address } = notarySetOf(this.epochs[epoch], chain).members[member];
-    if (this.world.nodes.find((node) => node.endpoint.address === address).behaviour) return;
+    if (this.world.nodeAt(address).behaviour) return;
     const key = `${what} of member ${member} at ${epoch}/${chain}/${height}`;
     assert.equal(this.signed.get(key) ?? value, value, `an honest node signed twice: ${key}`);
     this.signed.set(key, value);

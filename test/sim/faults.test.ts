@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
 import { BEHAVIOURS, corrupt } from './byzantine/index.js';
-import { runScenario } from './scenario.js';
+import { runScenario } from './scenarios/index.js';
 import { World } from './world.js';
 
 describe('the fault simulator', () => {
@@ -57,11 +57,11 @@ describe('the fault simulator', () => {
   });
 
   it('replays a seed exactly, in another process and with the signature shortcuts', async () => {
-    const { fingerprint } = await runScenario(2);
-    const command = ['run', '--silent', 'sim', '--', '--from', '2', '--seeds', '2', '--verbose'];
-    const [second, third] = (await promisify(execFile)('npm', command)).stdout.split('\n');
-    assert.equal(second, `seed 2 ends at ${fingerprint}`);
-    assert.match(third, /^seed 3 ends at 0x/);
-    assert.notEqual(third, `seed 3 ends at ${fingerprint}`);
+    const { fingerprint } = await runScenario(3);
+    const command = ['run', '--silent', 'sim', '--', '--from', '3', '--seeds', '2', '--verbose'];
+    const [same, other] = (await promisify(execFile)('npm', command)).stdout.split('\n');
+    assert.equal(same, `seed 3 (faults) ends at ${fingerprint}`);
+    assert.match(other, /^seed 4 \(faults\) ends at 0x/);
+    assert(!other.endsWith(fingerprint));
   });
 });

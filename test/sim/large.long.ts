@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
-import { runScenario } from './scenario.js';
+import { Random } from './random.js';
+import { faults } from './scenarios/faults.js';
 import { World } from './world.js';
 
 /** Pearson's statistic against equal chances. */
@@ -49,7 +50,7 @@ describe('larger networks in the simulator', function () {
 
   it('takes 8 chains in 2 groups through seeded faults', async () => {
     for (let seed = 1; seed <= 8; seed++) {
-      await runScenario(seed, { nodes: 4, config: { chains: 8, groups: 2 } });
+      await faults(new Random(seed), { nodes: 4, config: { chains: 8, groups: 2 } });
     }
   });
 

@@ -29,6 +29,9 @@ export class Network {
   readonly endpoints: Endpoint[] = [];
   /** Whether traffic in this direction is cut. The connection still looks open. */
   isCut: (from: number, to: number) => boolean = () => false;
+  /** Gets each payload as it is about to arrive, and may deliver it later. */
+  intercept = (_from: Endpoint, _to: Endpoint, _payload: Uint8Array, deliver: () => void) =>
+    deliver();
 
   constructor(
     readonly scheduler: Scheduler,
@@ -77,7 +80,8 @@ export class Network {
       if (this.isCut(from.id, to.id) || this.random.chance(loss)) continue;
       for (let copies = this.random.chance(duplication) ? 2 : 1; copies > 0; copies--) {
         const delayMs = from.busyUntilMs - nowMs + this.random.between(minDelayMs, maxDelayMs);
-        this.scheduler.after(delayMs, () => this.arrive(from, to, payload, topic));
+        const deliver = () => this.arrive(from, to, payload, topic);
+        this.scheduler.after(delayMs, () => this.intercept(from, to, payload, deliver));
       }
     }
   }

@@ -1,4 +1,6 @@
+import { Participant } from '../../src/consensus/epoch/participant.js';
 import type { NodeKeys } from '../../src/consensus/model/node-keys.js';
+import { PROTOCOL_VERSION, RULES } from '../../src/consensus/model/rules.js';
 import { Replica } from '../../src/node/replica/replica.js';
 import { TransactionPool } from '../../src/pool/transaction-pool.js';
 import type { Behaviour } from './byzantine/behaviour.js';
@@ -12,6 +14,8 @@ export class SimulatedNode {
   readonly endpoint: Endpoint;
   chain: SimulatedChain;
   skewMs = 0;
+  /** The highest protocol version that its release runs. Read when it starts. */
+  version = PROTOCOL_VERSION;
   /** Absent in an honest node. A twin has one that changes nothing. */
   behaviour: Behaviour | undefined;
   disk: Disk;
@@ -32,8 +36,14 @@ export class SimulatedNode {
     return this.running !== undefined;
   }
 
+  /** One process has one table of rules, so a version that only others have is refused here. */
+  private get isLeftBehind(): boolean {
+    const { protocolVersion } = this.chain.ledger.epoch.config;
+    return protocolVersion > this.version && protocolVersion <= RULES.length;
+  }
+
   start(): void {
-    if (this.running) return;
+    if (this.running || this.isLeftBehind) return;
     const { world, chain, keys } = this;
     const { scheduler } = world;
     const fees = { baseFee: BASE_FEE, minBaseFee: BASE_FEE };
@@ -59,9 +69,13 @@ export class SimulatedNode {
         }),
         after: (delayMs, callback) => scheduler.after(delayMs, callback),
       },
-      onBlock: (outcome) => world.checks.onBlock(this, outcome),
+      onBlock: (outcome) => {
+        world.onBlock(this, outcome);
+        if (this.isLeftBehind) this.crash();
+      },
       onFault: (error) => world.checks.onFault(this, error),
     });
+    replica.relay.participant = new Participant(world.genesisHash, keys, this.version);
     if (!world.setup.performsDuties) replica.relay.performDuties = () => {};
     this.running = { replica, pool };
     replica.start();

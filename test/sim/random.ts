@@ -34,6 +34,10 @@ export class Random {
     return items[this.integer(0, items.length - 1)];
   }
 
+  weighted<T>(items: readonly [weight: number, item: T][]): T {
+    return this.pick(items.flatMap(([weight, item]) => Array(weight).fill(item)));
+  }
+
   sample<T>(items: readonly T[], count: number): T[] {
     const rest = [...items];
     return Array.from({ length: count }, () => rest.splice(this.integer(0, rest.length - 1), 1)[0]);

@@ -52,10 +52,10 @@ describe('recovery, on the virtual clock', () => {
     assert(world.checks.epochs.some(({ committees }) => committees.length > 1));
   });
 
-  it('stops at an epoch of a protocol version that it does not know', async () => {
+  it('stops when version 1 hands over to a version that it does not know', async () => {
     const setup = {
       nodes: 1,
-      config: { epochMs: 1000 },
+      config: { epochMs: 1000, protocolVersion: 1 },
       governance: () => ({ protocolVersion: 99 }),
     };
     await assert.rejects(
