@@ -6,7 +6,8 @@ import {Statements} from "./libraries/Statements.sol";
 
 /// @title Checks a DEXON network's seals, and so its randomness, on any chain with EIP-2537
 /// @notice It trusts the key it starts from, and learns each later one from an epoch's last seal.
-/// Anyone may relay. A seal's message is
+/// Anyone may relay. A key that has handed over is refused once `trustingPeriod` has passed, since
+/// its holders may by then have withdrawn their deposits. A seal's message is
 ///
 ///     statement (89) | timestamp in ms (8) | anchor (32) | next group key (48, or nothing)
 contract SealVerifier {
@@ -29,6 +30,7 @@ contract SealVerifier {
     error NotASeal();
     error UnknownEpoch(uint256 epoch);
     error OutsideEpoch(uint256 epoch, uint256 blockNumber);
+    error RetiredKey(uint256 epoch);
     error InvalidSignature();
     error NotTheNextHandOver(uint256 latestEpoch);
 
@@ -42,6 +44,8 @@ contract SealVerifier {
     /// Zero until the epoch's hand-over has been relayed.
     mapping(uint256 epoch => uint256) public lastBlockOf;
     mapping(uint256 epoch => BLS.G1) private groupKeys;
+    /// When the epoch ended, in seconds. Zero until its hand-over has been relayed.
+    mapping(uint256 epoch => uint256) public endTimeOf;
 
     constructor(bytes32 genesisHash_, uint256 epoch, BLS.G1 memory groupKey) {
         genesisHash = genesisHash_;
@@ -49,7 +53,13 @@ contract SealVerifier {
         groupKeys[epoch] = groupKey;
     }
 
-    /// @notice Reverts unless this is a seal of an epoch from `firstEpoch` to `latestEpoch`.
+    /// @notice For how many seconds after its epoch a key is still believed. It must be shorter than the
+    /// network's unbonding period: for a network where a day is not, override it.
+    function trustingPeriod() public view virtual returns (uint256) {
+        return 1 days;
+    }
+
+    /// @notice Reverts unless this is a seal of `latestEpoch`, or of a known epoch that ended lately.
     function verify(bytes calldata message, BLS.G2 calldata signature) public view returns (Seal memory seal) {
         require(message.length == NEXT_KEY_OFFSET || message.length == NEXT_KEY_OFFSET + KEY_LENGTH, NotASeal());
         // The same key also signs notarizations and the CRS.
@@ -58,6 +68,7 @@ contract SealVerifier {
         seal.blockNumber = message.height();
         require(seal.epoch >= firstEpoch && seal.epoch <= latestEpoch, UnknownEpoch(seal.epoch));
         require(isWithin(seal.epoch, seal.blockNumber), OutsideEpoch(seal.epoch, seal.blockNumber));
+        require(isTrusted(seal.epoch), RetiredKey(seal.epoch));
         require(groupKeys[seal.epoch].verify(message, signature), InvalidSignature());
 
         seal.timestampMs = uint64(bytes8(message[Statements.LENGTH:ANCHOR_OFFSET]));
@@ -72,8 +83,15 @@ contract SealVerifier {
         bool named = nextKey.isOnCurve() && keccak256(nextKey.compress()) == keccak256(message[NEXT_KEY_OFFSET:]);
         require(seal.epoch == latestEpoch && named, NotTheNextHandOver(latestEpoch));
         lastBlockOf[seal.epoch] = seal.blockNumber;
+        // By the seal's time, so that a late relay does not lengthen the key's life.
+        uint256 endTime = seal.timestampMs / 1000;
+        endTimeOf[seal.epoch] = endTime < block.timestamp ? endTime : block.timestamp;
         groupKeys[++latestEpoch] = nextKey;
         emit HandedOver(seal.epoch, seal.blockNumber);
+    }
+
+    function isTrusted(uint256 epoch) private view returns (bool) {
+        return epoch == latestEpoch || block.timestamp <= endTimeOf[epoch] + trustingPeriod();
     }
 
     /// A committee that has left cannot speak for another's blocks.

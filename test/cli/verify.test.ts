@@ -2,6 +2,8 @@ import assert from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { verifyReport } from '../../src/cli/actions/verify-report.js';
+import { ZERO_HASH } from '../../src/encoding/hex.js';
+import { formatCheckpoint, parseCheckpoint } from '../../src/light/index.js';
 import { GOVERNANCE_ADDRESS } from '../../src/system/addresses.js';
 import { startSealedChain } from '../light/sealed-chain.js';
 import { dexon } from '../support/cli.js';
@@ -27,6 +29,25 @@ describe('dexon verify', () => {
     assert.match(stdout, /^Block 6 is verified from genesis, in epoch 1\./);
     assert.match(stdout, new RegExp(`Hash +${hash}\n.*22:13:26\\.006Z\n +Randomness +${mixHash}`));
     assert.match(stdout, /Slot 0x1 +0x0{63}4\n/);
+  });
+
+  it('warns that the genesis is older than the unbonding period, and still succeeds', async () => {
+    const program = verify('--block', 6);
+    await program.succeeds();
+    assert.match(
+      program.stderr,
+      /^warning: .* older than the unbonding period .* of 8 seconds.*\n$/,
+    );
+  });
+
+  it('starts from what "dexon checkpoint" prints, with or without the genesis file', async () => {
+    const printed = await dexon(['checkpoint', '--rpc', chain.url]).succeeds();
+    assert.match(printed, /^dexon:9:\S+\n$/);
+    const alone = dexon(['verify', '--rpc', chain.url, '--checkpoint', printed]);
+    assert.match(await alone.succeeds(), /^Block 9 is verified from the checkpoint at block 9,/);
+    const foreign = formatCheckpoint({ ...parseCheckpoint(printed), genesisHash: ZERO_HASH });
+    await assert.rejects(verifyReport({ genesis, checkpoint: foreign }), /another network/);
+    await assert.rejects(verifyReport({}), /name what to trust/);
   });
 
   it('takes the newest provable block by default, and waits for the proof of the head', async () => {

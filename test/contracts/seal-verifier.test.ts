@@ -22,12 +22,19 @@ const TIME_MS = 1_800_000_000_123;
 /** A threshold signature is a plain one under the group's key, so key i stands in for epoch i's. */
 const groupKey = (epoch) => KEYS[epoch].identity.blsPublicKey;
 
-function sealOf({ epoch, number, last = false, signer = epoch, alter = (message) => message }) {
+function sealOf({
+  epoch,
+  number,
+  last = false,
+  timeMs = TIME_MS,
+  signer = epoch,
+  alter = (message) => message,
+}) {
   const block = createBlock({
     ...{ epoch, chain: 0, height: 0, parent: ANCHOR, parentNotarization: undefined },
     ...{ proposer: OWNERS[0], timestampMs: TIME_MS, acks: [], transactions: [], last },
   });
-  const delivery = { number, epoch, blocks: [block], timestampsMs: [TIME_MS], flushed: false };
+  const delivery = { number, epoch, blocks: [block], timestampsMs: [timeMs], flushed: false };
   const claims = { anchor: ANCHOR, nextKey: last ? groupKey(epoch + 1) : undefined };
   const message = alter(sealMessage(GENESIS_HASH, delivery, claims));
   const signature = blsSign(KEYS[signer].blsSecretKey, message);
@@ -85,5 +92,23 @@ describe('SealVerifier', () => {
     assert.equal((await verify(sealOf({ epoch: 1, number: 10 }))).epoch, 1n);
     await reverts(verify(sealOf({ epoch: 0, number: 10 })), 'OutsideEpoch', 0n, 10n);
     await reverts(verify(sealOf({ epoch: 1, number: 9 })), 'OutsideEpoch', 1n, 9n);
+  });
+
+  it("refuses a key a day after its epoch ended, however late or false the hand-over's time", async () => {
+    const DAY = 86_400;
+    const invented = sealOf({ epoch: 0, number: 3 });
+    chain.timeSeconds = Math.floor(TIME_MS / 1000) + DAY;
+    assert.equal((await verify(invented)).blockNumber, 3n);
+    chain.timeSeconds++;
+    await reverts(verify(invented), 'RetiredKey', 0n);
+
+    await handOver(sealOf({ epoch: 1, number: 19, last: true }), blsKeyArgument(groupKey(2)));
+    await reverts(verify(sealOf({ epoch: 1, number: 12 })), 'RetiredKey', 1n);
+
+    const inFuture = sealOf({ epoch: 2, number: 29, last: true, timeMs: 2 * TIME_MS });
+    await handOver(inFuture, blsKeyArgument(groupKey(3)));
+    chain.timeSeconds += DAY + 1;
+    await reverts(verify(sealOf({ epoch: 2, number: 22 })), 'RetiredKey', 2n);
+    assert.equal((await verify(sealOf({ epoch: 3, number: 30 }))).epoch, 3n);
   });
 });

@@ -16,7 +16,7 @@ const flip = (hex, byte) => toHex(fromHex(hex).map((each, i) => (i === byte ? ea
 describe('light client', () => {
   let chain, root, honest;
   const clientOf = (request, from = root) =>
-    new LightClient(from, request, { verifySignature: blsVerify });
+    new LightClient(from, request, { verifySignature: blsVerify, onStaleTrust() {} });
 
   /** A node that lies once: `edit` changes its answer to this method and first parameter. */
   function lying(method, subject, edit, request = honest) {
@@ -201,7 +201,7 @@ describe('light client', () => {
     const lib = { entry: 'src/light/index.ts', formats: ['iife'], name: 'light' };
     const options = { lib, write: false, minify: false };
     const [{ output }] = await build({ configFile: false, logLevel: 'silent', build: options });
-    const page = { TextEncoder, WebAssembly: undefined, request: honest, root };
+    const page = { TextEncoder, console: undefined, WebAssembly: undefined, request: honest, root };
     const script = `${output[0].code}; new light.LightClient(root, request).verifyBlock(4)`;
     assert.equal((await runInNewContext(script, page)).hash, chain.store.header(4).hash);
   });

@@ -22,13 +22,20 @@ function slotArgument(text: string, before: bigint[] = []): bigint[] {
 
 export function verifyCommand(): Command {
   return withRpcOption(new Command('verify'))
-    .description('check a block from the genesis file alone, trusting no node')
-    .requiredOption('--genesis <file>', "the network's genesis.json, from a source you trust")
+    .description('check a block from the genesis file or a checkpoint, trusting no node')
+    .option('--genesis <file>', "the network's genesis.json, from a source you trust")
+    .option('--checkpoint <text>', 'trust this line from "dexon checkpoint" instead')
     .option('--block <number>', 'the block to check', blockArgument, 'latest')
     .option('--account <address>', "also prove this account's state", addressArgument)
     .option('--slot <number...>', "also prove these slots of the account's storage", slotArgument)
     .option('--json', 'print one JSON object')
-    .addHelpText('after', examples('dexon verify --genesis .devnet/genesis.json --block 12'))
+    .addHelpText(
+      'after',
+      examples(
+        'dexon verify --genesis .devnet/genesis.json --block 12',
+        'dexon verify --checkpoint "$(cat checkpoint.txt)"',
+      ),
+    )
     .action(async (options: VerifyOptions) => {
       const { verifyReport } = await import('../actions/verify-report.js');
       console.log(await verifyReport(options));
