@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
 import { ceremonyCommand } from './commands/ceremony.js';
+import { checkpointCommand } from './commands/checkpoint.js';
 import { claimCommand } from './commands/claim.js';
 import { committeeSizeCommand } from './commands/committee-size.js';
 import { devnetCommand } from './commands/devnet.js';
@@ -44,6 +45,7 @@ const COMMANDS: (() => Command)[] = [
   voteCommand,
   proposalsCommand,
   // Checking.
+  checkpointCommand,
   verifyCommand,
   committeeSizeCommand,
 ];
