@@ -2,9 +2,10 @@
 pragma solidity 0.8.30;
 
 import {IGovernance} from "./interfaces/IGovernance.sol";
-import {IStaking, STAKING} from "./interfaces/IStaking.sol";
+import {STAKING} from "./interfaces/IStaking.sol";
 
 contract Governance is IGovernance {
+    uint256 private constant VERSION = uint256(Parameter.ProtocolVersion);
     uint256 private constant MAX_CHAINS = 128;
     /// Every chain costs its notaries an agreement for each block, so few nodes cannot run many.
     uint256 private constant MAX_CHAINS_PER_NODE = 16;
@@ -26,6 +27,7 @@ contract Governance is IGovernance {
     mapping(uint256 id => Proposal) private proposals;
     mapping(uint256 id => mapping(address node => bool)) public hasVoted;
 
+    /// An upgrade runs it again, with the values that are approved then.
     constructor(uint256[9] memory initial, uint256 votingSeconds_) {
         approved = initial;
         votingSeconds = votingSeconds_;
@@ -57,9 +59,9 @@ contract Governance is IGovernance {
             proposal.voters.push(node);
             emit Voted(id, node);
         }
-        // Counting is dear in a large set, so it waits until it could succeed.
+        // Counting is expensive in a large set, so it waits until it could succeed.
         uint256 needed = votesNeeded();
-        if (proposal.voters.length < needed || STAKING.countInEpoch(proposal.voters) < needed) {
+        if (proposal.voters.length < needed || countVotes(id) < needed) {
             return require(!repeated, AlreadyVoted(id, node));
         }
         proposal.approved = true;
@@ -68,8 +70,11 @@ contract Governance is IGovernance {
         emit Approved(id, STAKING.epoch() + 2);
     }
 
-    function config() external view returns (uint256[9] memory) {
-        return approved;
+    function config() public view returns (uint256[9] memory values) {
+        values = approved;
+        // A withdrawal came too late if the election that was under way started the version.
+        uint256 running = STAKING.protocolVersion();
+        if (values[VERSION] < running) values[VERSION] = running;
     }
 
     function getProposal(uint256 id) external view returns (Proposal memory) {
@@ -77,7 +82,19 @@ contract Governance is IGovernance {
     }
 
     function tally(uint256 id) external view returns (uint256 votes, uint256 needed) {
-        return (STAKING.countInEpoch(existing(id).voters), votesNeeded());
+        return (countVotes(id), votesNeeded());
+    }
+
+    /// Walks the voters or the active nodes, whichever are fewer, so voters that left cannot make
+    /// a proposal too expensive to pass.
+    function countVotes(uint256 id) private view returns (uint256 votes) {
+        address[] storage voters = existing(id).voters;
+        if (voters.length <= STAKING.epochNodeCount()) return STAKING.countInEpoch(voters);
+        address[] memory active = STAKING.activeNodes();
+        mapping(address => bool) storage voted = hasVoted[id];
+        for (uint256 i = 0; i < active.length; i++) {
+            if (voted[active[i]]) votes++;
+        }
     }
 
     function votesNeeded() private view returns (uint256) {
@@ -89,16 +106,16 @@ contract Governance is IGovernance {
         return proposals[id];
     }
 
-    /// Only nodes that `votesNeeded` counts, so that a loan for one block buys no vote.
+    /// A node becomes active only at an opening, so a loan for one block buys no vote.
     function requireVoter(address node) private view {
-        IStaking.Node memory voter = STAKING.getNode(node);
-        require(voter.owner == msg.sender, NotOwner(node, voter.owner));
-        require(voter.status == IStaking.Status.Active && voter.sinceEpoch <= STAKING.epoch(), NotAVoter(node));
+        address owner = STAKING.getNode(node).owner;
+        require(owner == msg.sender, NotOwner(node, owner));
+        require(STAKING.isActive(node), NotAVoter(node));
     }
 
     /// Reverts if a change is out of bounds.
     function configAfter(Change[] memory changes) private view returns (uint256[9] memory next) {
-        next = approved;
+        next = config();
         for (uint256 i = 0; i < changes.length; i++) {
             next[uint256(changes[i].parameter)] = changes[i].value;
         }
@@ -119,8 +136,8 @@ contract Governance is IGovernance {
 
     function boundsOf(Parameter parameter) private view returns (uint256 min, uint256 max) {
         if (parameter == Parameter.ProtocolVersion) {
-            uint256 version = approved[uint256(Parameter.ProtocolVersion)];
-            return (version, version + 1);
+            uint256 running = STAKING.protocolVersion();
+            return (running, running + 1);
         }
         if (parameter == Parameter.Chains || parameter == Parameter.Groups) {
             uint256 affordable = MAX_CHAINS_PER_NODE * STAKING.epochNodeCount();

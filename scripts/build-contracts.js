@@ -9,14 +9,24 @@ import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 
 /** The release that the sources in contracts/ are. */
 const SOURCES_RELEASE = 2;
 
 const OUTPUT = 'src/system/generated';
 const STAMP = join(OUTPUT, 'inputs.sha256');
-const CONTRACTS = ['Staking', 'Governance', 'Randomness'];
+/** The sources of a release, by their names in it. */
+const CONTRACTS = {
+  staking: 'Staking',
+  governance: 'Governance',
+  randomness: 'Randomness',
+  stakingSystem: 'staking/StakingSystem',
+  stakingGenesis: 'staking/StakingGenesis',
+  stakingUpgrade: 'staking/StakingUpgrade',
+};
+/** Those that users call. */
+const EXPORTED = ['staking', 'governance', 'randomness'];
 const HEADER = '// Written by scripts/build-contracts.js from contracts/. Do not edit.\n';
 
 const { resolve } = createRequire(import.meta.url);
@@ -41,12 +51,24 @@ function compile() {
 const fileOf = (release) => `contracts/released/${release}.json`;
 const readJson = (path) => JSON.parse(readFileSync(path, 'utf8'));
 
+const artifactOf = (source) =>
+  readJson(`artifacts/contracts/${source}.sol/${basename(source)}.json`);
+
+/** Staking's address also answers for StakingSystem, and IStaking names every error of both. */
+function stakingAbiOf({ staking, stakingSystem }) {
+  const declared = artifactOf('interfaces/IStaking').abi.filter(({ type }) => type !== 'function');
+  const entries = [...declared, ...stakingSystem.abi, ...staking.abi];
+  return [...new Map(entries.map((entry) => [`${entry.type} ${entry.name}`, entry])).values()];
+}
+
 function compiledRelease() {
-  const contracts = CONTRACTS.map((name) => {
-    const { abi, bytecode } = readJson(`artifacts/contracts/${name}.sol/${name}.json`);
-    return [name.toLowerCase(), { abi, initCode: bytecode }];
-  });
-  return Object.fromEntries(contracts);
+  const release = {};
+  for (const [name, source] of Object.entries(CONTRACTS)) {
+    const { abi, bytecode } = artifactOf(source);
+    release[name] = { abi, initCode: bytecode };
+  }
+  release.staking.abi = stakingAbiOf(release);
+  return release;
 }
 
 function writeModules() {
@@ -55,9 +77,10 @@ function writeModules() {
       ? readJson(fileOf(number))
       : compiledRelease(),
   );
-  const abis = Object.entries(releases.at(-1)).map(
-    ([name, { abi }]) => `export const ${name}Abi = ${JSON.stringify(abi, null, 2)} as const;\n`,
-  );
+  const abis = EXPORTED.map((name) => {
+    const abi = JSON.stringify(releases.at(-1)[name].abi, null, 2);
+    return `export const ${name}Abi = ${abi} as const;\n`;
+  });
   mkdirSync(OUTPUT, { recursive: true });
   writeFileSync(join(OUTPUT, 'abis.ts'), [HEADER, ...abis].join('\n'));
   const code = `export const RELEASES = ${JSON.stringify(releases)};\n`;

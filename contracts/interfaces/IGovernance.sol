@@ -2,7 +2,7 @@
 pragma solidity ^0.8.20;
 
 /// @title The network's configuration, and votes to change it
-/// @notice Each node in the set has one vote, cast by its owner. A change that more than two thirds
+/// @notice Each active node has one vote, cast by its owner. A change that more than two thirds
 /// approve in epoch e is read when e + 1 opens, and holds from e + 2.
 interface IGovernance {
     enum Parameter {
@@ -26,7 +26,7 @@ interface IGovernance {
         /// In seconds, as `block.timestamp`.
         uint64 deadline;
         bool approved;
-        /// Each counts only while it is in the node set.
+        /// Each counts only while it is active.
         address[] voters;
         Change[] changes;
     }
@@ -45,6 +45,7 @@ interface IGovernance {
     error NotAVoter(address node);
 
     /// @notice Opens a proposal, with this node's vote for it.
+    /// To withdraw a protocol version that has not started, propose the one that is running.
     /// @param changes At least one, in the order of `Parameter`. They pass or fail together.
     function propose(address node, Change[] calldata changes) external returns (uint256 id);
 
@@ -57,7 +58,7 @@ interface IGovernance {
 
     function getProposal(uint256 id) external view returns (Proposal memory);
 
-    /// @notice By this epoch's node set.
+    /// @notice The votes of active nodes, and two thirds of those that were active when this epoch opened.
     function tally(uint256 id) external view returns (uint256 votes, uint256 needed);
 
     /// @notice Ids count up from 1.

@@ -3,17 +3,9 @@ import { createEVM } from '@ethereumjs/evm';
 import { SimpleStateManager } from '@ethereumjs/statemanager';
 import { bytesToBigInt, createAccount, createAddressFromString } from '@ethereumjs/util';
 import type { Address as EvmAddress } from '@ethereumjs/util';
-import { Interface, type InterfaceAbi } from 'ethers/abi';
 import { keccak256 } from '../crypto/hash.js';
-import { fromHex, type Address, type Hex } from '../encoding/hex.js';
+import type { Address } from '../encoding/hex.js';
 import type { GenesisAccount } from '../execution/chain-spec.js';
-
-export interface Blueprint {
-  readonly abi: InterfaceAbi;
-  readonly initCode: string;
-  readonly inputs: readonly unknown[];
-  readonly balance: bigint;
-}
 
 /** Ample for the largest node set. */
 const CONSTRUCTOR_GAS = 10n ** 11n;
@@ -28,8 +20,7 @@ class RecordingState extends SimpleStateManager {
 }
 
 /** Runs a constructor that calls no other contract, and gives the account that it leaves. */
-export async function construct(address: Address, blueprint: Blueprint): Promise<GenesisAccount> {
-  const { abi, initCode, inputs, balance } = blueprint;
+export async function construct(address: Address, code: Uint8Array): Promise<GenesisAccount> {
   const to = createAddressFromString(address);
   const state = new RecordingState();
   await state.putAccount(to, createAccount({}));
@@ -40,7 +31,6 @@ export async function construct(address: Address, blueprint: Blueprint): Promise
   });
   const evm = await createEVM({ common, stateManager: state });
 
-  const code = fromHex(`${initCode}${Interface.from(abi).encodeDeploy(inputs).slice(2)}` as Hex);
   const { exceptionError, returnValue } = await evm.runCode({
     to,
     code,
@@ -48,5 +38,5 @@ export async function construct(address: Address, blueprint: Blueprint): Promise
   });
   if (exceptionError) throw new Error(`the constructor of ${address}: ${exceptionError.error}`);
   const storage = new Map([...state.written].filter(([, value]) => value !== 0n));
-  return { balance, nonce: 1n, code: returnValue, storage };
+  return { balance: 0n, nonce: 1n, code: returnValue, storage };
 }

@@ -3,11 +3,17 @@ import type { Epoch } from '../consensus/model/epoch.js';
 import { MIN_COMMITTEE_SIZE } from '../consensus/model/limits.js';
 import { rulesOf } from '../consensus/model/rules.js';
 import { fromHex, type Address, type Hex } from '../encoding/hex.js';
-import { GOVERNANCE_ADDRESS, RANDOMNESS_ADDRESS, STAKING_ADDRESS } from '../system/addresses.js';
+import type { Allocation, GenesisAccount } from '../execution/chain-spec.js';
+import {
+  GOVERNANCE_ADDRESS,
+  RANDOMNESS_ADDRESS,
+  STAKING_ADDRESS,
+  STAKING_SYSTEM_ADDRESS,
+} from '../system/addresses.js';
 import { packKeys } from '../system/packed-keys.js';
 import { parameterValues } from '../system/parameters.js';
-import { releaseOf } from '../system/releases.js';
-import { construct, type Blueprint } from './construct.js';
+import { releaseOf, type ContractName } from '../system/releases.js';
+import { construct } from './construct.js';
 import type { NetworkDefinition } from './definition.js';
 import type { Genesis } from './genesis.js';
 
@@ -22,39 +28,40 @@ const STANDARD_CONTRACTS = createRequire(import.meta.url)(
  */
 export async function createGenesis(definition: NetworkDefinition, epoch: Epoch): Promise<Genesis> {
   const { name, chainId, development, timeMs, minBaseFee } = definition;
-  const accounts = new Map(definition.accounts);
-  for (const [address, blueprint] of systemContracts(definition)) {
-    accounts.set(address, await construct(address, blueprint));
-  }
+  const accounts = new Map([...definition.accounts, ...(await systemContracts(definition))]);
   for (const { address, code } of STANDARD_CONTRACTS) {
     accounts.set(address, { balance: 0n, nonce: 1n, code: fromHex(code) });
   }
   return { name, chainId, development, timeMs, minBaseFee, epoch, accounts };
 }
 
-function systemContracts({ config, terms, validators }: NetworkDefinition): [Address, Blueprint][] {
+async function systemContracts(definition: NetworkDefinition): Promise<Allocation> {
+  const { config, validators } = definition;
   const release = releaseOf(rulesOf({ number: 0, config }));
-  const minNodes = Math.min(MIN_COMMITTEE_SIZE, validators.length);
+  const accounts = new Map<Address, GenesisAccount>();
+  const deploy = async (address: Address, name: ContractName, ...inputs: unknown[]) => {
+    accounts.set(address, await construct(address, release.initCode(name, inputs)));
+  };
+
+  const terms = { ...definition.terms, minNodes: Math.min(MIN_COMMITTEE_SIZE, validators.length) };
   const founders = validators.map(({ registration: { identity, owner }, stake }) => ({
     node: identity.address,
     owner,
     stake,
     keys: packKeys(identity),
   }));
-  const staking = {
-    ...release.staking,
-    inputs: [{ ...terms, minNodes }, config.minStake, config.epochMs, founders],
-    balance: validators.reduce((sum, { stake }) => sum + stake, 0n),
-  };
-  const governance = {
-    ...release.governance,
-    inputs: [parameterValues(config), terms.votingSeconds],
-    balance: 0n,
-  };
-  const randomness = { ...release.randomness, inputs: [], balance: 0n };
-  return [
-    [STAKING_ADDRESS, staking],
-    [GOVERNANCE_ADDRESS, governance],
-    [RANDOMNESS_ADDRESS, randomness],
-  ];
+  const founding = [terms, config.minStake, config.epochMs, founders];
+  // In version 1, Staking is one contract, and its own constructor enrols the founders.
+  const isSplit = release.has('stakingSystem');
+  const founder = release.initCode(isSplit ? 'stakingGenesis' : 'staking', founding);
+  const founded = await construct(STAKING_ADDRESS, founder);
+  const { code } = isSplit
+    ? await construct(STAKING_ADDRESS, release.initCode('staking', [terms]))
+    : founded;
+  const balance = validators.reduce((sum, { stake }) => sum + stake, 0n);
+  accounts.set(STAKING_ADDRESS, { ...founded, code, balance });
+  if (isSplit) await deploy(STAKING_SYSTEM_ADDRESS, 'stakingSystem', terms);
+  await deploy(GOVERNANCE_ADDRESS, 'governance', parameterValues(config), terms.votingSeconds);
+  await deploy(RANDOMNESS_ADDRESS, 'randomness');
+  return accounts;
 }

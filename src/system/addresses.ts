@@ -4,6 +4,8 @@ import type { Address } from '../encoding/hex.js';
 export const STAKING_ADDRESS: Address = '0x000000000000000000000000000000000000d001';
 export const GOVERNANCE_ADDRESS: Address = '0x000000000000000000000000000000000000d002';
 export const RANDOMNESS_ADDRESS: Address = '0x000000000000000000000000000000000000d003';
+/** From version 2 on, the part of Staking's code that does not fit at its own address. */
+export const STAKING_SYSTEM_ADDRESS: Address = '0x000000000000000000000000000000000000d004';
 
 export const CREATE2_DEPLOYER_ADDRESS: Address = '0x4e59b44847b379578588920ca78fbf26c0b4956c';
 export const MULTICALL3_ADDRESS: Address = '0xca11bde05977b3631167028862be2a173976ca11';

@@ -18,6 +18,8 @@ export interface SystemEvm {
   /** Direct access, which is much cheaper than a call. The contract must exist. */
   getStorage(contract: Address, slot: bigint): bigint;
   setStorage(contract: Address, slot: bigint, value: bigint): void;
+  /** Creates the account if need be, and leaves its balance and storage alone. */
+  setCode(account: Address, code: Uint8Array): void;
   /** Mints. */
   credit(account: Address, amount: bigint): void;
 }

@@ -12,7 +12,7 @@ import {
   reverts,
   STAKING,
 } from '../support/contract-chain.js';
-import { doubleVote, MIN_STAKE, register } from './staking-support.js';
+import { doubleVote, MIN_STAKE, passEpochs, register, rollCall } from './staking-support.js';
 
 describe('Governance', () => {
   /** Six nodes: four votes are two thirds exactly, and five are more. */
@@ -59,6 +59,8 @@ describe('Governance', () => {
     await reverts(vote(id + 1n, 1), 'UnknownProposal');
 
     await chain.openEpoch();
+    await reverts(vote(id, 6), 'NotAVoter', NODES[6]);
+    await chain.openEpoch(rollCall(7));
     await vote(id, 6);
     chain.nextBlock({ seconds: 86_400 });
     await reverts(vote(id, 1), 'VotingEnded', id);
@@ -70,7 +72,7 @@ describe('Governance', () => {
     await leave(0);
     await chain.registry.slash(doubleVote(KEYS[1]));
     for (const by of [6, 7, 8, 9]) await register(chain, OWNERS[by], KEYS[by]);
-    await chain.openEpoch();
+    await passEpochs(chain, 2, rollCall(10));
     await votes(id, 4, 5, 6);
     const { outputs } = await chain.send(OWNERS[0], GOVERNANCE, 'tally', [id]);
     assert.deepEqual(outputs.toArray(), [5n, 6n]);
@@ -123,8 +125,8 @@ describe('Governance', () => {
       }
     }
     await reverts(propose({ lambdaMs: MaxUint256, epochMs: 60_000 }), 'OutOfBounds');
-    await reverts(propose({ protocolVersion: 3 }), 'OutOfBounds', 0n, 1n, 2n);
-    await reverts(propose({ protocolVersion: 0 }), 'OutOfBounds', 0n, 1n, 2n);
+    await reverts(propose({ protocolVersion: 4 }), 'OutOfBounds', 0n, 2n, 3n);
+    await reverts(propose({ protocolVersion: 1 }), 'OutOfBounds', 0n, 2n, 3n);
     await reverts(propose({}), 'InvalidChanges');
     await reverts(propose({ groups: 2, chains: 8 }), 'InvalidChanges');
   });

@@ -15,7 +15,17 @@ import {
   reverts,
   STAKING,
 } from '../support/contract-chain.js';
-import { doubleVote, MIN_STAKE, nodeSetOf, register, signed, SLASHED } from './staking-support.js';
+import {
+  activeNodesOf,
+  doubleVote,
+  MIN_STAKE,
+  nodeSetOf,
+  passEpochs,
+  register,
+  rollCall,
+  signed,
+  SLASHED,
+} from './staking-support.js';
 
 describe('slashing', () => {
   let chain;
@@ -25,18 +35,19 @@ describe('slashing', () => {
   const slash = ({ first, second }) => chain.send(OWNERS[9], STAKING, 'slash', [first, second]);
   const act = (name, ...inputs) => chain.send(OWNERS[0], STAKING, name, [NODES[0], ...inputs]);
 
-  test('burns all the deposit of a double signer, once, and bars it for good', async () => {
+  test('burns 5% of the deposit of a double signer, once, and bars it for good', async () => {
     await chain.send(OWNERS[0], STAKING, 'stake', [NODES[0]], { value: 7n * DXN });
     await act('unstake', 7n * DXN);
     const { events } = await slash(doubleVote(KEYS[0]));
-    assert.deepEqual(events, [['Slashed', NODES[0], 1007n * DXN]]);
-    assert.equal(await chain.balanceOf(ZeroAddress), 1007n * DXN);
+    assert.deepEqual(events, [['Slashed', NODES[0], (1007n * DXN) / 20n]]);
+    assert.equal(await chain.balanceOf(ZeroAddress), (1007n * DXN) / 20n);
     assert(!(await nodeSetOf(chain)).includes(NODES[0]));
 
     await reverts(slash(doubleVote(KEYS[0], { height: 8 })), 'InvalidEvidence');
     await chain.openEpoch({ participation: [{ node: NODES[0], present: true, points: 9 }] });
     await reverts(act('claim'), 'NothingToClaim');
-    for (const name of ['stake', 'withdraw']) await reverts(act(name), 'NodeSlashed');
+    await reverts(act('stake'), 'NodeSlashed');
+    await reverts(act('unstake', 1n), 'NodeSlashed');
     await reverts(act('unjail'), 'NotJailed');
   });
 
@@ -47,7 +58,7 @@ describe('slashing', () => {
     for (let i = 0; i < 2; i++) await chain.registry.slash(doubleVote(KEYS[0]));
     assert.equal((await nodeSetOf(chain)).length, 4);
     const { events } = await chain.send(OWNERS[9], STAKING, 'announce', [NODES[0]]);
-    assert.deepEqual(events, [['Slashed', NODES[0], MIN_STAKE]]);
+    assert.deepEqual(events, [['Slashed', NODES[0], MIN_STAKE / 20n]]);
   });
 
   test('takes evidence for exactly as long as the deposit is locked', async () => {
@@ -107,12 +118,13 @@ describe('slashing', () => {
     await fc.assert(forgeries, { seed: 1, numRuns: 30 });
   });
 
-  it('leaves the last node in the set until another joins', async () => {
+  it('can leave no active node, and then lets another join', async () => {
     const solo = await ContractChain.start(1);
     await solo.registry.slash(doubleVote(KEYS[0]));
     assert.equal((await solo.read(STAKING, 'getNode', NODES[0])).status, SLASHED);
-    assert.deepEqual(await nodeSetOf(solo), [NODES[0]]);
+    assert.deepEqual((await solo.openEpoch()).nodes, []);
     await register(solo, OWNERS[1], KEYS[1]);
-    assert.deepEqual(await nodeSetOf(solo), [NODES[1]]);
+    await passEpochs(solo, 2, rollCall(2));
+    assert.deepEqual(await activeNodesOf(solo), [NODES[1]]);
   });
 });

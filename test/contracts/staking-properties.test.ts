@@ -47,7 +47,7 @@ describe('Staking, under any sequence of calls', () => {
     chain.send(OWNERS[9], reentrant, 'forward', [STAKING.address, data], { value });
 
   before(async () => {
-    chain = await ContractChain.start(COUNT - 1);
+    chain = await ContractChain.start(COUNT - 1, { version: 1 });
     reentrant = await chain.deploy(artifactOf('test/Probes', 'ReentrantOwner'));
     owners = OWNERS.slice(0, COUNT).with(REENTRANT, reentrant.address);
     await forward(encode('register', proofOf(KEYS[REENTRANT], reentrant.address)), MIN_STAKE);

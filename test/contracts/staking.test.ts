@@ -18,8 +18,10 @@ import {
   LEFT,
   MIN_STAKE,
   nodeSetOf,
+  passEpochs,
   proofOf,
   register,
+  rollCall,
 } from './staking-support.js';
 
 describe('Staking', () => {
@@ -31,16 +33,6 @@ describe('Staking', () => {
   const act = (index, name, inputs = [], value = 0n) =>
     chain.send(OWNERS[index], STAKING, name, [NODES[index], ...inputs], { value });
   const nodeOf = (index) => chain.read(STAKING, 'getNode', NODES[index]);
-  const passEpochs = async (count, opening = {}) => {
-    for (let i = 0; i < count; i++) await chain.openEpoch(opening);
-  };
-  const rollCall = (...absent) => ({
-    participation: NODES.slice(0, 5).map((node, i) => ({
-      node,
-      present: !absent.includes(i),
-      points: 0,
-    })),
-  });
 
   describe('registration', () => {
     const submit = (proof, owner = OWNERS[5]) =>
@@ -52,13 +44,13 @@ describe('Staking', () => {
         ['Registered', NODES[5], OWNERS[5]],
         ['Staked', NODES[5], MIN_STAKE],
       ]);
-      const { nodes, config } = await chain.openEpoch();
+      const { nodes, newcomers, config } = await chain.openEpoch();
       assert.deepEqual(
         nodes,
         KEYS.slice(0, 6).map(({ identity }) => identity),
       );
       assert.deepEqual(config, chain.genesis.epoch.config);
-      await reverts(register(chain, OWNERS[6], KEYS[6]), 'NodeSetFull', 6n);
+      assert.deepEqual(newcomers, [NODES[5]]);
     });
 
     test('refuses a proof made for another owner or another chain', async () => {
@@ -115,15 +107,17 @@ describe('Staking', () => {
       }
       const opening = [chain.randomness, 9, [], []];
       await reverts(chain.send(OWNERS[0], STAKING, 'openEpoch', opening), 'NotSystem');
+      const record = [9, 2, [], [], []];
+      await reverts(chain.send(OWNERS[0], STAKING, 'recordEpoch', record), 'NotSystem');
     });
 
     test('holds a deposit for two whole epochs after the last duty', async () => {
       await act(4, 'unstake', [MIN_STAKE]);
       assert.deepEqual(await nodeSetOf(chain), NODES.slice(0, 4));
-      await passEpochs(4, { onDuty: [NODES[4]] });
-      await passEpochs(2);
+      await passEpochs(chain, 4, { onDuty: [NODES[4]] });
+      await passEpochs(chain, 2);
       await reverts(act(4, 'withdraw'), 'StillLocked', 6n, 7n);
-      await passEpochs(1);
+      await passEpochs(chain, 1);
 
       const before = await chain.balanceOf(OWNERS[4]);
       await act(4, 'withdraw');
@@ -136,9 +130,9 @@ describe('Staking', () => {
       await reverts(act(0, 'unstake', [501n * DXN]), 'StakeTooSmall', 999n * DXN, MIN_STAKE);
       await reverts(act(0, 'unstake', [1501n * DXN]), 'InvalidAmount', 1500n * DXN);
       await act(0, 'unstake', [500n * DXN]);
-      await passEpochs(2, { onDuty: NODES });
-      await reverts(act(0, 'withdraw'), 'StillLocked', 2n, 3n);
-      await passEpochs(1, { onDuty: NODES });
+      await passEpochs(chain, 3, { onDuty: NODES });
+      await reverts(act(0, 'withdraw'), 'StillLocked', 3n, 4n);
+      await passEpochs(chain, 1, { onDuty: NODES });
       assert.deepEqual((await act(0, 'withdraw')).events, [['Withdrawn', NODES[0], 500n * DXN]]);
       assert.equal((await nodeOf(0)).status, ACTIVE);
     });
@@ -185,7 +179,7 @@ describe('Staking', () => {
     });
 
     test('issues for two epoch lengths at most, and not if nobody earned', async () => {
-      await passEpochs(1);
+      await passEpochs(chain, 1);
       const participation = [{ node: NODES[0], present: true, points: 1 }];
       await chain.openEpoch({ participation, seconds: 1_000_000 });
       assert.equal(await chain.balanceOf(STAKING.address), 5n * MIN_STAKE + 120n * DXN);
@@ -199,9 +193,11 @@ describe('Staking', () => {
       const behave = (data, refusing) => chain.send(OWNERS[5], owner, 'behave', [data, refusing]);
       const earning = { participation: [{ node: NODES[5], present: true, points: 1 }] };
       await forward(encode('register', proofOf(KEYS[5], owner.address)), MIN_STAKE);
-      await forward(encode('unstake', NODES[5], MIN_STAKE));
       await behave('0x', true);
-      await passEpochs(3, earning);
+      await passEpochs(chain, 2, rollCall(6));
+      await passEpochs(chain, 3, earning);
+      await forward(encode('unstake', NODES[5], MIN_STAKE));
+      await passEpochs(chain, 4);
       await reverts(forward(encode('withdraw', NODES[5])), 'PaymentRefused');
 
       for (const [outer, inner, paid] of [
@@ -222,11 +218,11 @@ describe('Staking', () => {
 
   describe('jail', () => {
     test('takes a node out after three missed roll calls in a row, until it is unjailed', async () => {
-      await passEpochs(2, rollCall(2));
-      await passEpochs(1, rollCall());
-      await passEpochs(2, rollCall(2));
+      await passEpochs(chain, 2, rollCall(5, 2));
+      await passEpochs(chain, 1, rollCall(5));
+      await passEpochs(chain, 2, rollCall(5, 2));
       await reverts(act(2, 'unjail'), 'NotJailed');
-      const { nodes } = await chain.openEpoch(rollCall(2));
+      const { nodes } = await chain.openEpoch(rollCall(5, 2));
       assert(!nodes.some(({ address }) => address === NODES[2]));
       assert.equal((await nodeOf(2)).status, JAILED);
 
@@ -234,12 +230,12 @@ describe('Staking', () => {
         ['Jailed', NODES[2]],
         ['Unjailed', NODES[2]],
       ]);
-      await passEpochs(1, rollCall(2));
+      await passEpochs(chain, 1, rollCall(5, 2));
       assert((await nodeSetOf(chain)).includes(NODES[2]));
     });
 
     test('never takes the set under four, and lets a jailed node leave', async () => {
-      await passEpochs(4, rollCall(0, 1, 2, 3, 4));
+      await passEpochs(chain, 4, rollCall(5, 0, 1, 2, 3, 4));
       assert.deepEqual(await nodeSetOf(chain), NODES.slice(0, 4));
       await act(4, 'unstake', [MIN_STAKE]);
       assert.equal((await nodeOf(4)).status, LEFT);

@@ -8,6 +8,7 @@ import { Account, bigIntToUnpaddedBytes, bytesToBigInt } from '@ethereumjs/util'
 import { createAddressFromString as addressOf } from '@ethereumjs/util';
 import { getBytes, hexlify, id, Interface, toBeHex } from 'ethers';
 import { nodeKeysOf } from '../../src/consensus/model/node-keys.js';
+import { RULES } from '../../src/consensus/model/rules.js';
 import { keccak256 } from '../../src/crypto/hash.js';
 import { devnetAccounts } from '../../src/genesis/devnet-accounts.js';
 import { createDevnetGenesis } from '../../src/genesis/devnet.js';
@@ -16,6 +17,7 @@ import * as addresses from '../../src/system/addresses.js';
 import { beginBlock } from '../../src/system/begin-block.js';
 import { createRegistry } from '../../src/system/registry.js';
 import { SYSTEM_ADDRESS } from '../../src/system/system-evm.js';
+import { upgradeContracts } from '../../src/system/upgrade.js';
 
 export const DXN = 10n ** 18n;
 export const GENESIS_HASH = id('the genesis of the contract tests');
@@ -62,10 +64,11 @@ export class ContractChain {
   randomness = id('block 1');
   epoch = -1;
 
-  /** The founders are the first of KEYS. Epoch 0 is open. */
-  static async start(founders = 4, options = {}) {
+  /** The founders are the first of KEYS. Epoch 0 is open, under the latest rules or `version`'s. */
+  static async start(founders = 4, { version = RULES.length, ...options } = {}) {
     const validators = KEYS.slice(0, founders);
-    const genesis = await createDevnetGenesis({ validators, timeMs: 0, ...options });
+    const config = { ...options.config, protocolVersion: version };
+    const genesis = await createDevnetGenesis({ validators, timeMs: 0, ...options, config });
     const state = new SimpleStateManager();
     for (const [address, { balance, code, storage }] of genesis.accounts) {
       await state.putAccount(addressOf(address), new Account(0n, balance));
@@ -74,7 +77,7 @@ export class ContractChain {
         await state.putStorage(addressOf(address), wordOf(slot), bigIntToUnpaddedBytes(value));
       }
     }
-    const chain = Object.assign(new ContractChain(), { genesis, state });
+    const chain = Object.assign(new ContractChain(), { genesis, state, version });
     chain.evm = await createEVM({
       stateManager: state,
       common: new Common({
@@ -89,13 +92,13 @@ export class ContractChain {
 
   /** Runs the action, and then undoes all that it did. */
   async sandbox(action) {
-    const { number, timeSeconds, randomness, epoch } = this;
+    const { number, timeSeconds, randomness, epoch, version } = this;
     await this.state.checkpoint();
     try {
       return await action();
     } finally {
       await this.state.revert();
-      Object.assign(this, { number, timeSeconds, randomness, epoch });
+      Object.assign(this, { number, timeSeconds, randomness, epoch, version });
     }
   }
 
@@ -112,12 +115,23 @@ export class ContractChain {
         bytesToBigInt(this.state.topStorageStack().get(key(contract, slot)) ?? new Uint8Array()),
       setStorage: (contract, slot, value) =>
         this.state.topStorageStack().set(key(contract, slot), bigIntToUnpaddedBytes(value)),
+      setCode: (account, code) => {
+        const accounts = this.state.topAccountStack();
+        if (!accounts.get(account)) accounts.set(account, new Account());
+        accounts.get(account).codeHash = keccak256(code);
+        this.state.topCodeStack().set(account, code);
+      },
       credit: (account, amount) => (this.state.topAccountStack().get(account).balance += amount),
     };
   }
 
+  /** A version that does not exist yet has the latest contracts. */
+  get rules() {
+    return RULES[this.version - 1] ?? RULES.at(-1);
+  }
+
   get registry() {
-    return createRegistry(this.system);
+    return createRegistry(this.system, this.rules);
   }
 
   /** `bare` leaves out the node's part, as a local fork of the chain does. */
@@ -127,9 +141,18 @@ export class ContractChain {
     if (!bare) beginBlock(this.system);
   }
 
-  openEpoch({ onDuty = [], participation = [], seconds = 60 } = {}) {
+  /** With a later `version`, it upgrades the contracts first, as the executor does. */
+  async openEpoch(options = {}) {
+    const { participation = [], seconds = 60, version = this.version } = options;
+    const { committees = options.onDuty ? [options.onDuty] : [] } = options;
+    const before = this.rules;
+    this.version = version;
     this.nextBlock({ seconds });
-    return this.registry.openEpoch({ epoch: ++this.epoch, onDuty, participation });
+    const facts = { genesisEpochMs: this.genesis.epoch.config.epochMs, participation };
+    await upgradeContracts(this.system, before, this.rules, facts);
+    const onDuty = [...new Set(committees.flat())];
+    const opening = { protocolVersion: version, onDuty, committees, participation };
+    return this.registry.openEpoch({ epoch: ++this.epoch, ...opening });
   }
 
   async run({ from, to, data, value = 0n, gasLimit = 1_000_000_000n }) {
