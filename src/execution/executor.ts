@@ -17,6 +17,7 @@ import { STAKING_ADDRESS } from '../system/addresses.js';
 import { beginBlock } from '../system/begin-block.js';
 import { CallbackQueue } from '../system/callback-queue.js';
 import { createRegistry } from '../system/registry.js';
+import { upgradeContracts, type UpgradeFacts } from '../system/upgrade.js';
 import { decodeTransaction } from '../transaction/decode.js';
 import { UserError } from '../util/user-error.js';
 import { nextBaseFee } from './base-fee.js';
@@ -126,7 +127,7 @@ export class Executor {
     const builder = new BlockBuilder(machine, rules, context, timestampMs, this.minBaseFee);
     const { systemMessages, candidates, refused } = decodeDelivery(job, this.store.chainId);
 
-    const ledger = await this.runProtocol(builder.runner, job, systemMessages);
+    const ledger = await this.runProtocol(builder.runner, rules, job, systemMessages);
     const changes = ledgerChanges(this.ledger, ledger);
     const isRenamed = this.ledgerDigest.update(changes);
     const callbacks = rules.callbacks ? this.callbacksOf(builder) : undefined;
@@ -213,18 +214,27 @@ export class Executor {
   }
 
   /** All that happens in a block before its transactions. */
-  private runProtocol(
+  private async runProtocol(
     runner: BlockRunner,
+    rules: Rules,
     { delivery, seal }: ExecutionJob,
     systemMessages: readonly Uint8Array[],
   ): Promise<Ledger> {
     const { genesisHash } = this.store;
     const evm = systemEvmOf(runner, genesisHash);
+    if (rules !== this.rules) await upgradeContracts(evm, this.rules, rules, this.upgradeFacts());
     recordParentHash(this.machine.state, this.parent);
     beginBlock(evm);
     const sealed = { delivery, seal };
     const input = { genesisHash, parentHash: this.parent.hash, sealed, systemMessages };
-    return applyDelivery(this.ledger, input, createRegistry(evm));
+    return applyDelivery(this.ledger, input, createRegistry(evm, rules));
+  }
+
+  private upgradeFacts(): UpgradeFacts {
+    const first = this.store.epoch(0);
+    assert(first, 'every store holds the genesis epoch');
+    const { participation } = this.ledger.past;
+    return { genesisEpochMs: first.epoch.config.epochMs, participation };
   }
 
   /** Returns the queue's record if it changed. */

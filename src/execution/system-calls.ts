@@ -18,6 +18,7 @@ export function systemEvmOf(runner: BlockRunner, genesisHash: Hash): SystemEvm {
     getStorage: (contract, slot) => uintOf(state.storage(contract, slotOf(slot))),
     setStorage: (contract, slot, value) =>
       state.setStorage(contract, slotOf(slot), uintBytes(value)),
+    setCode: (account, code) => state.setCode(account, code),
     credit: (account, amount) => pay(state, account, amount),
   };
 }
