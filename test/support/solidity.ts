@@ -10,6 +10,8 @@ const CACHE = fileURLToPath(new URL('../../cache/tests/', import.meta.url));
 export interface Artifact {
   abi: object[];
   bytecode: `0x${string}`;
+  /** The compiler's `evm.deployedBytecode`, if the settings' `outputSelection` asks for it. */
+  deployed?: object;
 }
 
 /** The contracts of one file, by name. It may import from packages, but not from beside it. */
@@ -20,7 +22,7 @@ export function compileSolidity(file: URL, settings = {}): Record<string, Artifa
     settings: {
       ...settings,
       evmVersion: 'prague',
-      outputSelection: { '*': { '*': ['abi', 'evm.bytecode.object'] } },
+      outputSelection: settings.outputSelection ?? { '*': { '*': ['abi', 'evm.bytecode.object'] } },
     },
   });
   const key = createHash('sha256').update(input).update(require('solc/package.json').version);
@@ -41,7 +43,11 @@ function compile(input: string): Record<string, Artifact> {
   const artifacts = {};
   for (const file of Object.values(contracts)) {
     for (const [name, { abi, evm }] of Object.entries(file as object)) {
-      artifacts[name] = { abi, bytecode: `0x${evm.bytecode.object}` };
+      artifacts[name] = {
+        abi,
+        bytecode: `0x${evm.bytecode.object}`,
+        deployed: evm.deployedBytecode,
+      };
     }
   }
   return artifacts;
