@@ -140,16 +140,15 @@ describe("Otterscan's API, beside anvil's", function () {
   });
 
   it('has the same history', async () => {
-    const page = ({ txs, receipts }) => [txs.map(transaction), receipts.map(receipt)];
+    const page = ({ txs, receipts }) =>
+      txs.map((each, i) => [transaction(each), receipt(receipts[i])]);
+    // Searching forward, anvil lists a block's oldest first, where the specification has its newest.
+    const sorted = (answer) => page(answer).sort();
     for (const address of [CUSTOMER, market.badge.address, maze.address, sender]) {
-      for (const [direction, block] of [
-        ['Before', 0],
-        ['Before', 12],
-        ['After', 0],
-        ['After', 8],
-      ]) {
-        await same(page, `ots_searchTransactions${direction}`, address, block, 25);
-      }
+      for (const block of [0, 12])
+        await same(page, 'ots_searchTransactionsBefore', address, block, 25);
+      for (const block of [0, 8])
+        await same(sorted, 'ots_searchTransactionsAfter', address, block, 25);
     }
   });
 });

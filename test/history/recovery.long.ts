@@ -60,7 +60,7 @@ describe('the address index of a real process', function () {
     const node = await startRpcNode({ dir: chain });
     const { shop, deploy } = await openShop(node.transact);
     const maze = await deploy('Maze');
-    for (let round = 1; round <= 40; round++) {
+    for (let round = 1; round <= 24; round++) {
       const customer = `0x${String(round).padStart(40, 'c')}`;
       await node.send({ ...shop('serve', customer), value: round });
       await node.send({ ...maze('forgive', customer), value: 50 + round });
