@@ -36,7 +36,7 @@ export class Feed {
     const number = this.notedNumber;
     const timestampMs = store.header(number)?.timestampMs ?? 0;
     const most = Math.min(MAX_DELIVERIES, Math.ceil(MAX_BLOCKS_READ / epoch.chains));
-    const numbers = range(Math.max(after, number - most) + 1, number + 1);
+    const numbers = range(Math.max(after, number - most, store.firstBlock() - 1) + 1, number + 1);
     const second = Math.floor(timestampMs / 1000);
     return {
       genesisHash: store.genesisHash,
@@ -56,6 +56,7 @@ export class Feed {
 
   private noteNewBlocks(): void {
     const { store } = this.sources.backend;
+    this.notedNumber = Math.max(this.notedNumber, store.firstBlock() - 1);
     for (let header; (header = store.header(this.notedNumber + 1)); this.notedNumber++) {
       const { number, timestamp, transactionCount } = header;
       const before = this.transactionsBySecond.get(timestamp) ?? 0;
