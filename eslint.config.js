@@ -13,6 +13,7 @@ const LAYERS = [
   'system',
   'storage',
   'execution',
+  'history',
   'genesis',
   'pool',
   'network',

@@ -14,6 +14,7 @@ const OUTPUT = 'dist/bundle';
 const ENTRIES = {
   dexon: 'dist/cli/main.js',
   'execution-worker': 'dist/execution/worker.js',
+  'index-worker': 'dist/history/worker.js',
   'query-worker': 'dist/rpc/query/worker.js',
 };
 

@@ -10,6 +10,7 @@ export interface NodePaths {
   /** The newest point that the node trusts. It too must outlive the chain. */
   readonly checkpoint: string;
   readonly chain: string;
+  readonly addressIndex: string;
   readonly pool: string;
   readonly pid: string;
 }
@@ -24,6 +25,7 @@ export function nodePaths(datadir: string): NodePaths {
     votes: join(root, 'keys', 'votes'),
     checkpoint: join(root, 'keys', 'checkpoint.json'),
     chain: join(root, 'chain'),
+    addressIndex: join(root, 'address-index'),
     pool: join(root, 'pool'),
     pid: join(root, 'node.pid'),
   };

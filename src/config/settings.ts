@@ -23,6 +23,8 @@ export interface Settings {
   readonly archive: boolean;
   /** How many of the newest blocks are kept. Zero keeps all. */
   readonly historyBlocks: number;
+  /** Keep an index of transactions and tokens by address. If unset, only a devnet's nodes do. */
+  readonly addressIndex: boolean | undefined;
   /** How much of the chain's database may be mapped into memory. */
   readonly chainCacheMb: number;
   /** Accept transactions signed without a chain id (before EIP-155). */
@@ -59,6 +61,7 @@ export const DEFAULT_SETTINGS: Settings = {
   maxPeers: 50,
   archive: false,
   historyBlocks: 0,
+  addressIndex: undefined,
   chainCacheMb: DEFAULT_CHAIN_CACHE_MB,
   allowUnprotected: false,
   faucet: false,
@@ -83,6 +86,7 @@ export const SETTING_FLAGS: Record<keyof Settings, readonly [flag: string, help:
     '--history-blocks <count>',
     'keep only so many of the newest blocks; 0 keeps all',
   ],
+  addressIndex: ['--address-index', 'index transactions by address; on by default on a devnet'],
   chainCacheMb: ['--chain-cache-mb <mb>', 'memory for reading the chain; a large state needs more'],
   allowUnprotected: ['--allow-unprotected', 'accept transactions signed without a chain id'],
   faucet: ['--faucet', "serve the explorer's faucet (devnets only)"],

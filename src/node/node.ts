@@ -4,6 +4,7 @@ import { slowCryptoWarning } from '../crypto/native.js';
 import { openChain } from '../execution/open-chain.js';
 import { explorerRouter } from '../explorer/router.js';
 import { chainSpecOf } from '../genesis/genesis.js';
+import { openIndex } from '../history/open-index.js';
 import { startTransport } from '../network/start-transport.js';
 import { PoolStore } from '../pool/pool-store.js';
 import type { Backend } from '../rpc/chain/backend.js';
@@ -65,6 +66,10 @@ async function assemble(
   const voteLog = resources.own(await openVoteLogStore(paths.votes, genesisHash));
   const pool = createPool(store, folder);
   const poolStore = resources.own(await PoolStore.open(paths.pool, pool, onFault));
+  const isIndexed = settings.addressIndex ?? genesis.development;
+  const indexing = isIndexed
+    ? resources.own(await openIndex(paths.addressIndex, store, log))
+    : undefined;
   const { secretKey } = keys;
   const transport = resources.own(await startTransport({ genesisHash, secretKey, settings, log }));
 
@@ -81,6 +86,7 @@ async function assemble(
     onFault,
     onBlock({ number, hash, executed }) {
       log.debug({ number, hash, transactions: executed.length }, 'block');
+      indexing?.noteBlock();
       events.emit('block');
     },
   });
@@ -90,6 +96,7 @@ async function assemble(
   const backend: Backend = {
     store,
     pool,
+    addressIndex: indexing?.index,
     status,
     nodeInfo: () => ({ address, multiaddrs: transport.multiaddrs() }),
     onBlock: (listener) => events.on('block', listener),

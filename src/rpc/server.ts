@@ -6,6 +6,8 @@ import type { Context } from './methods/context.js';
 import { dexonMethods } from './methods/dexon.js';
 import { feeMethods } from './methods/fees.js';
 import { filterMethods } from './methods/filters.js';
+import { historyMethods } from './methods/history.js';
+import { otterscanMethods } from './methods/otterscan.js';
 import { rawMethods } from './methods/raw.js';
 import { stateMethods } from './methods/state.js';
 import { subscriptionMethods } from './methods/subscriptions.js';
@@ -59,5 +61,7 @@ function allMethods(context: Context): Methods {
     ...traceMethods(context),
     ...rawMethods(context),
     ...dexonMethods(context),
+    ...historyMethods(context),
+    ...otterscanMethods(context),
   };
 }

@@ -19,6 +19,7 @@ const SHARED_SETTINGS = [
   'allowedHosts',
   'corsOrigins',
   'archive',
+  'addressIndex',
   'chainCacheMb',
   'logLevel',
   'logFormat',

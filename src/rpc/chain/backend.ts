@@ -1,4 +1,5 @@
 import type { Address } from '../../encoding/hex.js';
+import type { AddressIndex } from '../../history/address-index.js';
 import type { TransactionPool } from '../../pool/transaction-pool.js';
 import type { ChainStore } from '../../storage/chain-store.js';
 import type { CheckedTransaction } from '../../transaction/transaction.js';
@@ -7,6 +8,8 @@ import type { CheckedTransaction } from '../../transaction/transaction.js';
 export interface Backend {
   readonly store: ChainStore;
   readonly pool: TransactionPool;
+  /** Absent on a node that keeps none. */
+  readonly addressIndex?: AddressIndex | undefined;
   /**
    * Admits to the pool before it returns, so that a batch keeps its order, and resolves once the
    * transaction is on disk. A refusal is a TransactionError.

@@ -14,6 +14,7 @@ export type Query =
   | (CallQuery & { readonly type: 'call' | 'estimate' | 'accessList' })
   | (CallQuery & { readonly type: 'traceCall'; readonly options: TraceOptions })
   | ReplayQuery
+  | OtterscanQuery
   | { readonly type: 'simulate'; readonly number: number; readonly simulation: Simulation };
 
 export interface ReplayQuery {
@@ -22,6 +23,13 @@ export interface ReplayQuery {
   /** The one transaction to trace. Undefined traces all. */
   readonly index: number | undefined;
   readonly options: TraceOptions;
+}
+
+export interface OtterscanQuery {
+  readonly type: 'otterscan';
+  readonly view: 'trace' | 'operations' | 'error';
+  readonly number: number;
+  readonly index: number;
 }
 
 export type Answer =

@@ -6,6 +6,7 @@ import { asRpcError } from '../protocol/errors.js';
 import { returnDataOf } from '../sandbox/failure.js';
 import { createAccessList } from './access-list.js';
 import { estimateGas } from './estimate.js';
+import { answerOtterscan } from './otterscan.js';
 import type { Answer, Query } from './query.js';
 import { sandboxAt } from './sandboxes.js';
 import { simulate } from './simulate.js';
@@ -28,6 +29,8 @@ async function resultOf(query: Query): Promise<string> {
       return simulate(store, query.number, query.simulation);
     case 'traceCall':
       return traceCall(store, query, query.options);
+    case 'otterscan':
+      return JSON.stringify(await answerOtterscan(store, query));
     case 'replay':
       return replay(store, query);
   }
