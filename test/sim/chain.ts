@@ -10,8 +10,10 @@ import { keccakHex } from '../../src/crypto/hash.js';
 import { encode } from '../../src/encoding/codec.js';
 import { fromHex, type Address, type Hash } from '../../src/encoding/hex.js';
 import type { Outcome } from '../../src/execution/outcome.js';
+import { TransactionPool } from '../../src/pool/transaction-pool.js';
 
-export const BASE_FEE = 10n ** 9n;
+export const CHAIN_ID = 23737;
+const BASE_FEE = 10n ** 9n;
 
 /** Who sent a transaction, and with which nonce. */
 export type Senders = ReadonlyMap<Hash, { sender: Address; nonce: number }>;
@@ -36,6 +38,14 @@ export class SimulatedChain {
 
   get number(): number {
     return this.blocks.length - 1;
+  }
+
+  /** What a node starts from. */
+  open() {
+    const fees = { baseFee: BASE_FEE, minBaseFee: BASE_FEE };
+    const options = { chainId: CHAIN_ID, chain: this, allowUnprotected: false, ...fees };
+    const stored = { number: this.number, ledger: this.ledger, backlog: false };
+    return { stored, ports: { ...this }, pool: new TransactionPool(options) };
   }
 
   async apply(full: FullDelivery): Promise<Outcome> {

@@ -2,17 +2,18 @@ import { Participant } from '../../src/consensus/epoch/participant.js';
 import type { NodeKeys } from '../../src/consensus/model/node-keys.js';
 import { PROTOCOL_VERSION, RULES } from '../../src/consensus/model/rules.js';
 import { Replica } from '../../src/node/replica/replica.js';
-import { TransactionPool } from '../../src/pool/transaction-pool.js';
+import type { TransactionPool } from '../../src/pool/transaction-pool.js';
 import type { Behaviour } from './byzantine/behaviour.js';
-import { BASE_FEE, type SimulatedChain } from './chain.js';
+import type { SimulatedChain } from './chain.js';
 import { Disk } from './disk.js';
 import type { Endpoint } from './network.js';
-import { CHAIN_ID, GENESIS_TIME_MS, type World } from './world.js';
+import type { StoredChain } from './stored-chain.js';
+import { GENESIS_TIME_MS, type World } from './world.js';
 
 /** The production replica and pool, on the world's clock, network and disks. */
 export class SimulatedNode {
   readonly endpoint: Endpoint;
-  chain: SimulatedChain;
+  chain: SimulatedChain | StoredChain;
   skewMs = 0;
   /** The highest protocol version that its release runs. Read when it starts. */
   version = PROTOCOL_VERSION;
@@ -20,7 +21,7 @@ export class SimulatedNode {
   behaviour: Behaviour | undefined;
   disk: Disk;
   private running: { replica: Replica; pool: TransactionPool } | undefined;
-  /** What the pool's voteLog would hold. */
+  /** What the pool's journal would hold. */
   private readonly submitted: Uint8Array[] = [];
 
   constructor(
@@ -46,19 +47,13 @@ export class SimulatedNode {
     if (this.running || this.isLeftBehind) return;
     const { world, chain, keys } = this;
     const { scheduler } = world;
-    const fees = { baseFee: BASE_FEE, minBaseFee: BASE_FEE };
-    const pool = new TransactionPool({
-      chainId: CHAIN_ID,
-      chain,
-      allowUnprotected: false,
-      ...fees,
-    });
+    const { stored, ports, pool } = chain.open();
     for (const raw of this.submitted) pool.addGossip(raw);
     const replica = new Replica({
       genesisHash: world.genesisHash,
       keys,
-      stored: { number: chain.number, ledger: chain.ledger, backlog: false },
-      chain: { ...chain, execute: this.executor(() => this.running?.replica === replica) },
+      stored,
+      chain: { ...ports, execute: this.executor(() => this.running?.replica === replica) },
       pool,
       voteLog: this.disk,
       transport: this.endpoint,

@@ -11,6 +11,7 @@ export class Scheduler {
   /** Latest first. */
   private readonly events: Event[] = [];
   private hasSettled = false;
+  private readonly outside: Promise<unknown>[] = [];
 
   after(delayMs: number, action: () => void): () => void {
     const event: Event = { atMs: this.nowMs + delayMs, action };
@@ -33,6 +34,21 @@ export class Scheduler {
     });
   }
 
+  /** Stops the clock until this work, on a real disk for example, is done. */
+  waitFor<T>(work: Promise<T>): Promise<T> {
+    this.outside.push(work.catch(() => {}));
+    return work;
+  }
+
+  /** Whatever awaited a sleep, or outside work, runs to its next wait. */
+  async settle(): Promise<void> {
+    do {
+      await Promise.all(this.outside.splice(0));
+      await setImmediate();
+    } while (this.outside.length > 0);
+    this.hasSettled = false;
+  }
+
   /** Runs until `done` or the deadline, and says whether `done` came first. */
   async run(deadlineMs: number, done: () => boolean = () => false): Promise<boolean> {
     while (!done()) {
@@ -43,9 +59,7 @@ export class Scheduler {
       const { atMs, action } = this.events.pop();
       this.nowMs = Math.max(this.nowMs, atMs);
       action?.();
-      // Whatever awaited a sleep runs to its next wait before the clock moves again.
-      if (this.hasSettled) await setImmediate();
-      this.hasSettled = false;
+      if (this.hasSettled || this.outside.length > 0) await this.settle();
     }
     return true;
   }

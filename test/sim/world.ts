@@ -1,6 +1,5 @@
 import { runCeremony } from '../../src/consensus/epoch/ceremony.js';
 import { genesisLedger } from '../../src/consensus/epoch/ledger.js';
-import type { Snapshot } from '../../src/consensus/epoch/registry.js';
 import type { Config, Epoch } from '../../src/consensus/model/epoch.js';
 import type { Message } from '../../src/consensus/model/messages.js';
 import { nodeKeysOf, type NodeKeys } from '../../src/consensus/model/node-keys.js';
@@ -10,14 +9,14 @@ import type { Outcome } from '../../src/execution/outcome.js';
 import { MemoryRegistry } from '../support/memory-registry.js';
 import { messagesIn, payloadOf } from '../support/payloads.js';
 import { Signer } from '../support/signer.js';
-import { SimulatedChain } from './chain.js';
+import { CHAIN_ID, SimulatedChain } from './chain.js';
 import { Checks } from './checks.js';
 import { Network, type Tap, type Weather } from './network.js';
 import { SimulatedNode } from './node.js';
 import { Random } from './random.js';
 import { Scheduler } from './scheduler.js';
 
-export const CHAIN_ID = 23737;
+export { CHAIN_ID };
 export const GENESIS_TIME_MS = Date.UTC(2026, 0, 1);
 
 const DEFAULT_CONFIG: Config = {
@@ -52,6 +51,9 @@ const DEFAULTS = {
 
 export type Setup = typeof DEFAULTS;
 
+/** A name stands for an account that only the ledger of nonces takes to be funded. */
+export type User = string | Signer;
+
 /** Sees what the nodes do, at the moment that they do it. */
 export interface Observer {
   onBlock?(node: SimulatedNode): void;
@@ -61,8 +63,36 @@ export interface Observer {
 const keysByIndex: NodeKeys[] = [];
 const ceremonies = new Map<string, Epoch>();
 
-function keysOf(index: number): NodeKeys {
+export function keysOf(index: number): NodeKeys {
   return (keysByIndex[index] ??= nodeKeysOf(keccak256(Buffer.from(`node ${index}`))));
+}
+
+/** A network's genesis, and the kind of chain that its nodes keep. */
+export interface Origin {
+  readonly genesisHash: Hash;
+  readonly epoch: Epoch;
+  newChain(world: World): SimulatedNode['chain'];
+}
+
+/** With a ledger of nonces for the EVM, and `setup.governance` for the contracts. */
+function simulatedOrigin({ nodes, newcomers, config: changes, governance }: Setup): Origin {
+  const keys = Array.from({ length: nodes + newcomers }, (_, index) => keysOf(index));
+  const staked = keys.map(({ identity }) => identity);
+  const config = { ...DEFAULT_CONFIG, ...changes };
+  const network = JSON.stringify([nodes, changes]);
+  const plan = { network, nodes: staked.slice(0, nodes), config };
+  const epoch = ceremonies.get(network) ?? runCeremony(plan, keys.slice(0, nodes));
+  ceremonies.set(network, epoch);
+
+  const genesisHash = keccakHex(Buffer.from(network));
+  const start = { nodes: staked, newcomers: staked.slice(nodes).map((n) => n.address), config };
+  const schedule = (number) => ({ config: { ...config, ...governance(number) } });
+  const newChain = ({ registries, transactions }: World) => {
+    registries.push(new MemoryRegistry(start, schedule));
+    const ledger = genesisLedger(epoch, GENESIS_TIME_MS);
+    return new SimulatedChain(genesisHash, ledger, registries.at(-1), transactions);
+  };
+  return { genesisHash, epoch, newChain };
 }
 
 /** A network of whole nodes on a virtual clock. All that happens in it follows from its setup. */
@@ -77,29 +107,17 @@ export class World implements Tap {
   readonly observers: Observer[] = [];
   readonly registries: MemoryRegistry[] = [];
   readonly transactions = new Map<Hash, { sender: Address; nonce: number; atMs: number }>();
-  private readonly genesis: Snapshot & { epoch: Epoch };
+  private readonly origin: Origin;
   private readonly nonces = new Map<Address, number>();
 
-  constructor(setup: Partial<Setup> = {}) {
+  constructor(setup: Partial<Setup> = {}, origin?: Origin) {
     this.setup = { ...DEFAULTS, ...setup };
-    const { seed, nodes, newcomers, fullNodes, config, weather } = this.setup;
-    const founders = Array.from({ length: nodes }, (_, index) => keysOf(index));
-    const network = JSON.stringify([nodes, config]);
-    const identities = founders.map(({ identity }) => identity);
-    const plan = { network, nodes: identities, config: { ...DEFAULT_CONFIG, ...config } };
-    if (!ceremonies.has(network)) ceremonies.set(network, runCeremony(plan, founders));
-    const joining = Array.from({ length: newcomers }, (_, index) => keysOf(nodes + index).identity);
-    this.genesis = {
-      nodes: [...identities, ...joining],
-      newcomers: joining.map(({ address }) => address),
-      config: plan.config,
-      epoch: ceremonies.get(network),
-    };
-    this.genesisHash = keccakHex(Buffer.from(network));
-
+    const { seed, nodes, newcomers, fullNodes, weather } = this.setup;
+    this.origin = origin ?? simulatedOrigin(this.setup);
+    this.genesisHash = this.origin.genesisHash;
     this.random = new Random(seed);
     this.network = new Network(this.scheduler, this.random, this, weather);
-    this.checks = new Checks(this, this.genesis.epoch);
+    this.checks = new Checks(this, this.origin.epoch);
     for (let index = 0; index < nodes + newcomers + fullNodes; index++) this.addNode(keysOf(index));
   }
 
@@ -122,13 +140,8 @@ export class World implements Tap {
     return this.nodes.at(-1);
   }
 
-  newChain(): SimulatedChain {
-    const { genesis, setup } = this;
-    const schedule = (epoch) => ({ config: { ...genesis.config, ...setup.governance(epoch) } });
-    const registry = new MemoryRegistry(genesis, schedule);
-    this.registries.push(registry);
-    const ledger = genesisLedger(genesis.epoch, GENESIS_TIME_MS);
-    return new SimulatedChain(this.genesisHash, ledger, registry, this.transactions);
+  newChain() {
+    return this.origin.newChain(this);
   }
 
   start(): this {
@@ -137,10 +150,10 @@ export class World implements Tap {
   }
 
   /** A user's next transaction, sent to one node. */
-  submit(node: SimulatedNode, user = 'alice'): Hash {
-    const signer = Signer.named(user, CHAIN_ID);
+  submit(node: SimulatedNode, user: User = 'alice', fields = {}): Hash {
+    const signer = typeof user === 'string' ? Signer.named(user, CHAIN_ID) : user;
     const nonce = this.nonces.get(signer.address) ?? 0;
-    const { raw, hash } = signer.sign({ nonce });
+    const { raw, hash } = signer.sign({ nonce, ...fields });
     this.nonces.set(signer.address, nonce + 1);
     this.transactions.set(hash, { sender: signer.address, nonce, atMs: this.scheduler.nowMs });
     node.submit(raw);

@@ -1,17 +1,19 @@
 import { Random } from '../random.js';
 import type { World } from '../world.js';
 import { attack, sampledAttack } from './attack.js';
+import { contracts } from './contracts.js';
 import { faults } from './faults.js';
 import { upgrade } from './upgrade.js';
 import { version3 } from './version-3.js';
 
 /** Each kind of run, with how many of every hundred consecutive seeds it gets. */
 export const KINDS = {
-  faults: { seeds: 70, run: faults },
+  faults: { seeds: 68, run: faults },
   adversary: { seeds: 18, run: attack },
   sampled: { seeds: 2, run: sampledAttack },
   upgrade: { seeds: 7, run: upgrade },
   'version-3': { seeds: 3, run: version3 },
+  contracts: { seeds: 2, run: contracts },
 };
 
 export type Kind = keyof typeof KINDS;

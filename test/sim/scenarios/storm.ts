@@ -3,12 +3,13 @@ import assert from 'node:assert/strict';
 import { maxFaulty } from '../../../src/consensus/model/quorum.js';
 import { BEHAVIOURS, corrupt } from '../byzantine/index.js';
 import type { Random } from '../random.js';
-import type { Setup, World } from '../world.js';
+import type { Setup, User, World } from '../world.js';
 
 const CALM = { minDelayMs: 5, maxDelayMs: 40 };
 /** Enough for timeouts that have grown to their cap, and for a key generation to be tried again. */
-export const RECOVERY_MS = 120_000;
+const RECOVERY_MS = 120_000;
 const BLOCKS_AFTER_HEALING = 3;
+const USERS: readonly User[] = ['alice', 'bob'];
 
 export function roughConditions(random: Random): Partial<Setup> {
   return {
@@ -36,7 +37,7 @@ export function skewClocks({ nodes }: World, random: Random): void {
 }
 
 /** Partitions, crashes, a deleted chain and users' transactions, all within this time from now. */
-export function brewStorm(world: World, random: Random, stormMs: number): void {
+export function brewStorm(world: World, random: Random, stormMs: number, users = USERS): void {
   const at = (action: () => void) => world.scheduler.after(random.between(0, stormMs), action);
   for (let count = random.integer(0, 3); count > 0; count--) at(() => partition(world, random));
   for (let count = random.integer(0, 3); count > 0; count--) at(() => crashSome(world, random));
@@ -44,7 +45,7 @@ export function brewStorm(world: World, random: Random, stormMs: number): void {
     at(() => random.pick(world.nodes).deleteChain());
   }
   for (let count = random.integer(1, 8); count > 0; count--) {
-    at(() => world.submit(random.pick(world.honest), random.pick(['alice', 'bob'])));
+    at(() => world.submit(random.pick(world.honest), random.pick(users)));
   }
 }
 
@@ -78,10 +79,15 @@ export async function reach(world: World, goal: string, isReached: () => boolean
 }
 
 /** Ends the faults. Every honest node must then execute every transaction, and reach this epoch. */
-export async function recover(world: World, random: Random, epoch = 0): Promise<void> {
+export async function recover(
+  world: World,
+  random: Random,
+  epoch = 0,
+  user = USERS[0],
+): Promise<void> {
   const { checks } = world;
   calm(world);
-  world.submit(random.pick(world.honest.filter(({ isUp }) => isUp)));
+  world.submit(random.pick(world.honest.filter(({ isUp }) => isUp)), user);
   const goal = Math.max(0, checks.chain.length - 1) + BLOCKS_AFTER_HEALING;
   await reach(world, 'progress after healing', () => world.hasReached(goal, epoch));
 }
