@@ -1,4 +1,5 @@
 /** Why the state at the head refuses a transaction, in go-ethereum's words. */
+import { nonceAfter } from '../transaction/authorities.js';
 import { maxCostOf, type CheckedTransaction } from '../transaction/transaction.js';
 import { PRICE_BUMP_PERCENT } from './limits.js';
 import type { AccountState, SenderQueue } from './sender-queue.js';
@@ -32,6 +33,11 @@ export function conflictOf(
   const rival = queue.withNonce(transaction.nonce);
   if (rival !== undefined && !outbids(transaction, rival)) {
     return 'replacement transaction underpriced';
+  }
+  const authorizing = queue.authorizing(transaction.nonce);
+  if (authorizing !== undefined) {
+    const detail = `next nonce ${nonceAfter(authorizing)}, tx nonce ${transaction.nonce}`;
+    return `nonce too low: ${detail}, which an authorization in ${authorizing.hash} uses`;
   }
   // Later nonces do not count, or they could keep out the one that they wait for.
   const { balance } = queue.account;

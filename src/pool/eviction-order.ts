@@ -6,16 +6,20 @@ interface Standing {
   readonly queue: SenderQueue;
   /** How many of its transactions cannot run. */
   readonly stuck: number;
+  /** How much of a block the others claim. */
+  readonly claimed: number;
   readonly feeCap: bigint;
   readonly sequence: number;
 }
 
 /**
  * What cannot run goes first, from whoever has the most of it, as it costs its sender nothing.
- * Then the lowest fee cap goes. Among equals the latest goes, so that getting in takes a better offer.
+ * Then whoever claims the most gives way, whatever its fee cap, since a cap is only declared. Then
+ * the lowest fee cap goes. Among equals the latest goes, so that getting in takes a better offer.
  */
 function goesBefore(a: Standing, b: Standing): boolean {
   if (a.stuck !== b.stuck) return a.stuck > b.stuck;
+  if (a.claimed !== b.claimed) return a.claimed > b.claimed;
   return a.feeCap === b.feeCap ? a.sequence > b.sequence : a.feeCap < b.feeCap;
 }
 
@@ -32,11 +36,11 @@ export class EvictionOrder {
 
   /** Places a sender that has transactions, or moves it after a change. */
   update(queue: SenderQueue): void {
-    const { transactions, runnable } = queue;
+    const { transactions, runnable, claimed } = queue;
     const feeCap = at(transactions, transactions.length - 1).maxFeePerGas;
     const stuck = transactions.length - runnable;
     const index = this.indexes.get(queue) ?? this.heap.length;
-    this.sift({ queue, stuck, feeCap, sequence: this.sequence++ }, index);
+    this.sift({ queue, stuck, claimed, feeCap, sequence: this.sequence++ }, index);
   }
 
   delete(queue: SenderQueue): void {

@@ -21,3 +21,6 @@ export const MAX_ORDERED = 200_000;
 
 /** A transaction that is ordered, and then not heard of for this many blocks, is proposed again. */
 export const ORDERED_PATIENCE_BLOCKS = 512;
+
+/** The longest that a transaction rests after the carry-over queue has let it go. */
+export const MAX_REST_BLOCKS = 256;

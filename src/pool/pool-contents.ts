@@ -1,8 +1,11 @@
 import type { Address, Hash } from '../encoding/hex.js';
 import type { Outcome } from '../execution/outcome.js';
+import { nonceAfter, reservedKeyFault } from '../transaction/authorities.js';
 import type { CheckedTransaction } from '../transaction/transaction.js';
 import { at } from '../util/at.js';
 import { conflictOf, faultOf, POOL_FULL, SENDER_FULL } from './admission.js';
+import { AuthorizationIndex } from './authorization-index.js';
+import { Backoff } from './backoff.js';
 import { EvictionOrder } from './eviction-order.js';
 import type { PoolLimits } from './limits.js';
 import { OrderedHashes } from './ordered-hashes.js';
@@ -24,11 +27,13 @@ export type PoolOutcome = Pick<
 
 /** The pool's transactions, and the indexes over them, which every change keeps in step. */
 export class PoolContents {
-  /** Exactly the runnable transactions that are not ordered. */
+  /** Exactly the runnable transactions that are neither ordered nor resting. */
   readonly ready = new ReadySet();
   private readonly byHash = new Map<Hash, CheckedTransaction>();
   private readonly bySender = new Map<Address, SenderQueue>();
   private readonly ordered = new OrderedHashes();
+  private readonly backoff = new Backoff();
+  private readonly authorizations = new AuthorizationIndex();
   private readonly evictionOrder = new EvictionOrder();
   /** Out of their sender's queue, but ordered, so that they may still run. If not, this is why. */
   private readonly retired = new Map<Hash, string>();
@@ -64,6 +69,17 @@ export class PoolContents {
     return this.bySender.values();
   }
 
+  /** The first nonce that no transaction here uses, nor any authorization that is on its way. */
+  pendingNonce(address: Address): bigint {
+    const queue = this.bySender.get(address);
+    for (let { nonce } = this.chain.account(address); ;) {
+      const own = queue?.withNonce(nonce);
+      if (own !== undefined) nonce = nonceAfter(own);
+      else if (this.isAuthorized(address, nonce)) nonce++;
+      else return nonce;
+    }
+  }
+
   /** Gives the reason if it refuses. */
   admit(transaction: CheckedTransaction): string | undefined {
     const { hash, sender, nonce, raw } = transaction;
@@ -75,7 +91,7 @@ export class PoolContents {
     if (account.nonce !== queue.account.nonce || account.balance !== queue.account.balance) {
       this.review(queue, account);
     }
-    const conflict = conflictOf(transaction, queue);
+    const conflict = conflictOf(transaction, queue) ?? reservedKeyFault(transaction);
     if (conflict !== undefined) return conflict;
 
     const rival = queue.withNonce(nonce);
@@ -90,6 +106,7 @@ export class PoolContents {
     }
     this.byHash.set(hash, transaction);
     this.bytes += raw.length;
+    this.authorizations.add(transaction);
     queue.insert(transaction);
     this.extend(queue);
     return this.makeRoomFor(transaction, queue) ? undefined : POOL_FULL;
@@ -114,19 +131,29 @@ export class PoolContents {
     for (const hash of executed) this.conclude(hash, undefined, touched);
     for (const { hash, reason } of dropped) this.conclude(hash, reason, touched);
     this.ordered.countBlock();
+    for (const { sender } of this.backoff.countBlock()) touched.add(sender);
+    this.ready.advance();
     for (const hash of released) this.release(hash, touched);
     for (const hash of this.ordered.overdue()) this.release(hash, touched);
 
     const gasLimit = this.chain.gasLimit();
-    if (nextBaseFee !== this.baseFee || gasLimit < this.gasLimit) {
+    if (nextBaseFee !== this.baseFee || gasLimit !== this.gasLimit) {
       for (const queue of this.bySender.values()) {
         const isRepriced = queue.isRepriced(this.baseFee, nextBaseFee);
-        if (isRepriced || gasLimit < this.gasLimit) touched.add(queue.address);
+        if (isRepriced || gasLimit !== this.gasLimit) touched.add(queue.address);
       }
     }
     this.baseFee = nextBaseFee;
     this.gasLimit = gasLimit;
     this.reviewAll(touched);
+  }
+
+  /** An authorization in a transaction that is stuck may never apply, so it does not count. */
+  private isAuthorized(address: Address, nonce: bigint): boolean {
+    return this.authorizations.carriersOf(address, nonce).some((carrier) => {
+      const queue = this.bySender.get(carrier.sender);
+      return queue?.transactions.slice(0, queue.runnable).includes(carrier);
+    });
   }
 
   /** Execution has had the last word. The review of its sender takes it out of the queue. */
@@ -143,8 +170,13 @@ export class PoolContents {
     const transaction = this.byHash.get(hash);
     this.ordered.clear(hash);
     if (transaction === undefined) return;
-    if (reason === undefined) touched.add(transaction.sender);
-    else this.remove(transaction, reason);
+    if (reason !== undefined) {
+      this.remove(transaction, reason);
+      return;
+    }
+    this.ready.delete(transaction);
+    this.backoff.noteReleased(transaction);
+    touched.add(transaction.sender);
   }
 
   private reviewAll(senders: Iterable<Address>): void {
@@ -190,6 +222,8 @@ export class PoolContents {
   private forget(transaction: CheckedTransaction): void {
     this.byHash.delete(transaction.hash);
     this.bytes -= transaction.raw.length;
+    this.authorizations.delete(transaction);
+    this.backoff.forget(transaction);
     this.ready.delete(transaction);
   }
 
@@ -201,10 +235,9 @@ export class PoolContents {
 
   /** Grows a sender's run, and brings the indexes up to date. */
   private extend(queue: SenderQueue): void {
-    const before = queue.runnable;
-    queue.extendRun(this.baseFee);
-    for (const each of queue.transactions.slice(before, queue.runnable)) {
-      if (!this.ordered.has(each.hash)) this.ready.add(each);
+    for (const { transaction, claim, claimed } of queue.extendRun(this.baseFee, this.gasLimit)) {
+      if (this.ordered.has(transaction.hash) || this.backoff.isResting(transaction)) continue;
+      this.ready.add(transaction, claim, claimed);
     }
     const last = queue.transactions.at(-1);
     if (last === undefined) this.bySender.delete(queue.address);

@@ -1,20 +1,32 @@
 import type { Address } from '../encoding/hex.js';
+import { nonceAfter } from '../transaction/authorities.js';
 import { maxCostOf, type CheckedTransaction } from '../transaction/transaction.js';
 import { at } from '../util/at.js';
+import { claimOf, placesIn } from './claim.js';
 
 export interface AccountState {
   readonly nonce: bigint;
   readonly balance: bigint;
 }
 
+/** A transaction that has become runnable, with its claim and that of the run up to its end. */
+interface Joiner {
+  readonly transaction: CheckedTransaction;
+  readonly claim: number;
+  readonly claimed: number;
+}
+
+const NO_RUN = { count: 0, cost: 0n, claimed: 0, lowestFeeCap: undefined as bigint | undefined };
+
 /**
  * One sender's transactions, by rising nonce. The first few are runnable: their nonces follow the
- * account's without a gap, each offers the base fee, and the balance covers them all together.
+ * account's without a gap, each offers the base fee, the balance covers them all together, and
+ * together they claim no more than one block.
  */
 export class SenderQueue {
   private items: CheckedTransaction[] = [];
   private totalCost = 0n;
-  private run = { count: 0, cost: 0n, lowestFeeCap: undefined as bigint | undefined };
+  private run = { ...NO_RUN };
 
   constructor(
     readonly address: Address,
@@ -29,10 +41,15 @@ export class SenderQueue {
     return this.run.count;
   }
 
+  /** The sum of the claims of those that are runnable. */
+  get claimed(): number {
+    return this.run.claimed;
+  }
+
   /** How many follow the account's nonce without a gap, whatever they offer. */
   get consecutive(): number {
     let count = this.run.count;
-    while (this.items[count]?.nonce === this.account.nonce + BigInt(count)) count++;
+    while (this.items[count]?.nonce === this.nonceDueAt(count)) count++;
     return count;
   }
 
@@ -41,13 +58,19 @@ export class SenderQueue {
     return found?.nonce === nonce ? found : undefined;
   }
 
+  /** The transaction with a lower nonce whose own authorizations would use up this one. */
+  authorizing(nonce: bigint): CheckedTransaction | undefined {
+    const before = this.items[this.indexOf(nonce) - 1];
+    return before && nonceAfter(before) > nonce ? before : undefined;
+  }
+
   /** The most that the transactions with lower nonces can cost. */
   costBefore(nonce: bigint): bigint {
     const later = this.items.slice(this.indexOf(nonce));
     return later.reduce((cost, each) => cost - maxCostOf(each), this.totalCost);
   }
 
-  /** The nonce must be free, so the run is never split. */
+  /** The nonce must be free, and used by no authorization, so the run is never split. */
   insert(transaction: CheckedTransaction): void {
     this.items.splice(this.indexOf(transaction.nonce), 0, transaction);
     this.totalCost += maxCostOf(transaction);
@@ -66,22 +89,31 @@ export class SenderQueue {
   }
 
   resetRun(): void {
-    this.run = { count: 0, cost: 0n, lowestFeeCap: undefined };
+    this.run = { ...NO_RUN };
   }
 
-  /** Grows the run as far as it can go. Adding a sender's next nonce thus takes constant time. */
-  extendRun(baseFee: bigint): void {
+  /**
+   * Grows the run as far as it can go, and gives what joined it. Adding a sender's next nonce thus
+   * takes constant time.
+   */
+  extendRun(baseFee: bigint, blockGasLimit: bigint): Joiner[] {
     const { run, account } = this;
+    const joined: Joiner[] = [];
     for (let next = this.items[run.count]; next !== undefined; next = this.items[++run.count]) {
       const { nonce, maxFeePerGas } = next;
       const cost = run.cost + maxCostOf(next);
-      if (nonce !== account.nonce + BigInt(run.count)) break;
+      const claim = claimOf(next, blockGasLimit);
+      if (nonce !== this.nonceDueAt(run.count)) break;
       if (maxFeePerGas < baseFee || cost > account.balance) break;
+      if (run.count > 0 && run.claimed + claim > placesIn(blockGasLimit)) break;
       run.cost = cost;
+      run.claimed += claim;
       if (run.lowestFeeCap === undefined || maxFeePerGas < run.lowestFeeCap) {
         run.lowestFeeCap = maxFeePerGas;
       }
+      joined.push({ transaction: next, claim, claimed: run.claimed });
     }
+    return joined;
   }
 
   /** Whether a move of the base fee may end the run elsewhere. */
@@ -90,6 +122,12 @@ export class SenderQueue {
     if (after > before) return lowestFeeCap !== undefined && lowestFeeCap < after;
     const blocked = this.items[count]?.maxFeePerGas;
     return blocked !== undefined && blocked < before && blocked >= after;
+  }
+
+  /** The account's nonce once the transactions before this index have run. */
+  private nonceDueAt(index: number): bigint {
+    const before = this.items[index - 1];
+    return before ? nonceAfter(before) : this.account.nonce;
   }
 
   /** Where this nonce is, or would go. */

@@ -100,7 +100,7 @@ export class TransactionPool extends EventEmitter<PoolEvents> implements UserMem
   }
 
   hasWork(chain: number, chains: number): boolean {
-    return this.contents.ready.of(chain, chains).size > 0;
+    return this.contents.ready.hasAny(chain, chains);
   }
 
   select(chain: number, chains: number, room: Room): Hash[] {
@@ -155,10 +155,7 @@ export class TransactionPool extends EventEmitter<PoolEvents> implements UserMem
 
   /** The nonce of the sender's next transaction, counting those that wait or are ordered. */
   pendingNonce(address: Address): bigint {
-    const queue = this.contents.queueOf(address);
-    let { nonce } = this.options.chain.account(address);
-    while (queue?.withNonce(nonce) !== undefined) nonce++;
-    return nonce;
+    return this.contents.pendingNonce(address);
   }
 
   content(): Map<Address, SenderContent> {

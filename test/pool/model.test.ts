@@ -15,6 +15,9 @@ class World {
   /** Ordered and not yet run, and ordered as far as the pool has been told. */
   queue = new Map();
   marked = new Set();
+  /** By hash: how often the queue let it go, and the count of reports at which its rest ends. */
+  rests = new Map();
+  reported = 0;
   reports = [];
   baseFee = GWEI;
 
@@ -25,6 +28,7 @@ class World {
     const { raw, hash } = signer.sign({ nonce, tip: feeCap, feeCap, value, data, gas: 30_000 });
     try {
       this.pool.add(raw);
+      this.rests.delete(hash);
       this.accepted.set(hash, decodeTransaction(raw, CHAIN_ID, signer.address));
     } catch (error) {
       if (!(error instanceof TransactionError)) throw error;
@@ -66,6 +70,11 @@ class World {
       const { executed, released, dropped } = outcome;
       this.pool.applyOutcome(outcome);
       this.baseFee = outcome.nextBaseFee;
+      this.reported++;
+      for (const hash of released) {
+        const times = this.rests.get(hash)?.times ?? 0;
+        this.rests.set(hash, { times: times + 1, end: times && this.reported + 2 ** times });
+      }
       for (const hash of [...executed, ...released, ...dropped.map((each) => each.hash)]) {
         this.marked.delete(hash);
       }
@@ -82,7 +91,9 @@ class World {
         return each.nonce !== nonce++ || each.maxFeePerGas < this.baseFee || balance < 0n;
       });
       const runnable = end < 0 ? all : all.slice(0, end);
-      return runnable.map(({ hash }) => hash).filter((hash) => !this.marked.has(hash));
+      const isFree = (hash) =>
+        !this.marked.has(hash) && !(this.rests.get(hash)?.end > this.reported);
+      return runnable.map(({ hash }) => hash).filter(isFree);
     });
   }
 
@@ -162,7 +173,9 @@ describe('EvictionOrder', () => {
           order.delete(queue);
         } else {
           const [runnable, maxFeePerGas] = standing;
-          order.update(Object.assign(queue, { runnable, transactions: [{ maxFeePerGas }] }));
+          order.update(
+            Object.assign(queue, { runnable, claimed: 0, transactions: [{ maxFeePerGas }] }),
+          );
           latestFirst.unshift(queue);
         }
         const rank = (each) => each.runnable * 100 + Number(each.transactions[0].maxFeePerGas);

@@ -3,8 +3,9 @@ import { Wallet } from 'ethers';
 import { chainOf } from '../../src/consensus/host/mempool.js';
 import { fromHex, toHex } from '../../src/encoding/hex.js';
 import { ORDERED_PATIENCE_BLOCKS } from '../../src/pool/limits.js';
-import { ETHER, GWEI } from '../support/signer.js';
-import { alice, bob, carol, FakeChain, outcomeOf, poolOn, ROOM } from './fixture.js';
+import { CALLBACK_SENDER_KEY } from '../../src/transaction/callback-sender.js';
+import { ETHER, GWEI, Signer } from '../support/signer.js';
+import { alice, bob, carol, CHAIN_ID, FakeChain, outcomeOf, poolOn, ROOM } from './fixture.js';
 
 describe('TransactionPool', () => {
   let chain, pool;
@@ -130,6 +131,41 @@ describe('TransactionPool', () => {
       proposes(released, lost);
     });
 
+    it('rests, for longer each time, what the carry-over queue keeps letting go', () => {
+      const { hash } = send(alice, { nonce: 0 });
+      const rests = Array.from({ length: 10 }, () => {
+        pool.markOrdered([hash]);
+        pool.applyOutcome(outcomeOf({ released: [hash] }));
+        let blocks = 0;
+        for (; !pool.hasWork(0, 1) && blocks < 999; blocks++) pool.applyOutcome(outcomeOf({}));
+        return blocks;
+      });
+      assert.deepEqual(rests, [0, 2, 4, 8, 16, 32, 64, 128, 256, 256]);
+    });
+
+    it('lets senders take turns, and no stream of newcomers keeps one waiting', () => {
+      const many = [0, 1, 2].map((nonce) => send(alice, { nonce }));
+      const one = send(bob, { nonce: 0 });
+      proposes(many[0], one, many[1], many[2]);
+      pool.markOrdered([many[0].hash, one.hash, many[1].hash]);
+      pool.applyOutcome(outcomeOf({}));
+      proposes(many[2], send(carol, { nonce: 0 }));
+    });
+
+    it("has one block's worth of a sender's transactions under way, by what they declare", () => {
+      const gas = 30_000_000;
+      const whole = [0, 1].map((nonce) => send(alice, { nonce, gas }));
+      const twoFit = [0, 1, 2].map((nonce) => send(bob, { nonce, gas: gas - 21_000 }));
+      const half = Array.from({ length: 50 }, (_, nonce) => send(carol, { nonce, gas: gas / 2 }));
+      proposes(...half, twoFit[0], whole[0], twoFit[1]);
+      pool.markOrdered(pool.select(0, 1, ROOM));
+      pool.applyOutcome(chain.execute(alice, whole[0]));
+      proposes(whole[1]);
+      chain.blockGas = 60_000_000n;
+      pool.applyOutcome(outcomeOf({}));
+      proposes(twoFit[2], whole[1]);
+    });
+
     it('offers for gossip, in turns, what still waits a round later', () => {
       const [first, second, ordered] = [0, 1, 2, 9].map((nonce) => send(alice, { nonce }));
       pool.markOrdered([ordered.hash]);
@@ -138,6 +174,59 @@ describe('TransactionPool', () => {
       assert.deepEqual(pool.waiting(ROOM), [first.raw, second.raw]);
       const one = { ...ROOM, count: 1 };
       assert.equal(new Set([1, 2, 3].flatMap(() => pool.waiting(one))).size, 3);
+    });
+  });
+
+  describe('authorizations', () => {
+    const walletOf = ({ secretKey }) => new Wallet(toHex(secretKey));
+
+    /** Each authority is a signer, its nonce, and optionally the chain that it signs for. */
+    async function delegate(sender, nonce, ...authorities) {
+      const authorizationList = await Promise.all(
+        authorities.map(([signer, nonce, chainId = CHAIN_ID]) =>
+          walletOf(signer).authorize({ address: carol.address, nonce, chainId }),
+        ),
+      );
+      const fields = { type: 4, chainId: CHAIN_ID, to: carol.address, gasLimit: 200_000 };
+      const signed = walletOf(sender).signTransaction({
+        ...fields,
+        nonce,
+        maxFeePerGas: GWEI,
+        authorizationList,
+      });
+      return pool.add(fromHex(await signed));
+    }
+
+    it("counts the nonces that a sender's own use, and refuses a transaction with one", async () => {
+      const first = await delegate(alice, 0, [alice, 1], [alice, 2, 0]);
+      assert.equal(pool.pendingNonce(alice.address), 3n);
+      for (const nonce of [1, 2]) refuses(alice, { nonce }, /^nonce too low: next nonce 3.*author/);
+      proposes(first, send(alice, { nonce: 3 }));
+      assert.deepEqual(pool.counts(), { pending: 2, queued: 0 });
+    });
+
+    it('counts none that is out of turn or for another chain', async () => {
+      await delegate(alice, 0, [alice, 0], [alice, 2], [alice, 1, 1], [bob, 0, 1], [bob, 1]);
+      assert.deepEqual(
+        [alice, bob].map(({ address }) => pool.pendingNonce(address)),
+        [1n, 0n],
+      );
+    });
+
+    it('counts a sponsored one while its transaction can run', async () => {
+      await delegate(bob, 1, [alice, 0]);
+      assert.equal(pool.pendingNonce(alice.address), 0n);
+      send(bob, { nonce: 0 });
+      assert.equal(pool.pendingNonce(alice.address), 1n);
+      send(bob, { nonce: 1 });
+      assert.equal(pool.pendingNonce(alice.address), 0n);
+    });
+
+    it("refuses whatever the callbacks' published key signed, and blames no peer", async () => {
+      const published = new Signer(fromHex(CALLBACK_SENDER_KEY), CHAIN_ID);
+      refuses(published, { nonce: 0 }, /^invalid sender: .* reserved/);
+      assert.equal(pool.addGossip(published.sign({ nonce: 0 }).raw), 'ignore');
+      await assert.rejects(delegate(alice, 0, [published, 9]), /invalid authorization/);
     });
   });
 
@@ -216,16 +305,29 @@ describe('TransactionPool', () => {
     });
 
     it('evicts what cannot run, then the cheapest, and never for an equal offer', () => {
-      limit({ count: 3 });
+      limit({ count: 2 });
       const stuck = send(alice, { nonce: 5, feeCap: 900n * GWEI });
       const cheap = send(bob, { nonce: 0, feeCap: 2n * GWEI });
-      const kept = [0, 1].map((nonce) => send(carol, { nonce }));
+      const kept = send(carol, { nonce: 0 });
       assert.equal(statusOf(stuck), 'dropped: evicted: txpool is full');
       refuses(alice, { nonce: 0, feeCap: 2n * GWEI }, 'txpool is full');
       refuses(alice, { nonce: 7, feeCap: 900n * GWEI }, 'txpool is full');
-      proposes(...kept, send(alice, { nonce: 0, feeCap: 3n * GWEI }));
+      proposes(kept, send(alice, { nonce: 0, feeCap: 3n * GWEI }));
       assert.match(statusOf(cheap), /^dropped: evicted/);
     });
+
+    for (const [what, count, fields] of [
+      ['the most transactions', 2, {}],
+      ["a whole block's gas", 1, { gas: 30_000_000 }],
+      ['the most bytes', 1, { gas: 99_000, data: new Uint8Array(2000) }],
+    ]) {
+      it(`evicts from the sender with ${what}, whatever its fee cap`, () => {
+        limit({ count });
+        const sent = Array.from({ length: count }, (_, nonce) => send(alice, { nonce, ...fields }));
+        send(bob, { nonce: 0, feeCap: GWEI });
+        assert.match(statusOf(sent.at(-1)), /^dropped: evicted/);
+      });
+    }
 
     it('never evicts what is ordered', () => {
       limit({ count: 1 });
