@@ -1,6 +1,6 @@
 import { createCipheriv, createDecipheriv, randomBytes, scryptSync } from 'node:crypto';
-import { mkdirSync, statSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { existsSync, mkdirSync, rmSync, statSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { z } from 'zod';
 import { nodeKeysOf, SEED_BYTES, type NodeKeys } from '../consensus/model/node-keys.js';
 import { toHex } from '../encoding/hex.js';
@@ -8,12 +8,20 @@ import { address, bytes } from '../genesis/fields.js';
 import { UserError } from '../util/user-error.js';
 import { readJsonFile } from './json-file.js';
 import { readPasswordFile } from './read-file.js';
-import { PRIVATE_FILE_MODE, PRIVATE_FOLDER_MODE, writeJsonFile } from './write-file.js';
+import {
+  PRIVATE_FILE_MODE,
+  PRIVATE_FOLDER_MODE,
+  syncFolder,
+  writeFileDurably,
+  writeJsonFile,
+} from './write-file.js';
 
 /** Format 1 encrypts with AES-256-GCM, under a key from scrypt with these costs (128 MiB). */
 const KEY_FILE_FORMAT = 1;
 const SCRYPT = { N: 2 ** 17, r: 8, p: 1, maxmem: 256 * 1024 * 1024 };
 const CIPHER = 'aes-256-gcm';
+
+const UNUSED_TEXT = 'This key has never signed. The node deletes this file when it first starts.\n';
 
 const encryptedSeed = z.strictObject({
   salt: bytes(32),
@@ -33,6 +41,7 @@ export function newNodeKeys(): NodeKeys {
   return nodeKeysOf(new Uint8Array(randomBytes(SEED_BYTES)));
 }
 
+/** Where there is no key file yet, `keys` must be new: the node will trust that they never signed. */
 export function writeKeyFile(path: string, keys: NodeKeys, passwordFile?: string): void {
   const secret =
     passwordFile === undefined
@@ -40,7 +49,24 @@ export function writeKeyFile(path: string, keys: NodeKeys, passwordFile?: string
       : { encrypted: encrypt(keys.seed, readPasswordFile(passwordFile)) };
   mkdirSync(dirname(path), { recursive: true, mode: PRIVATE_FOLDER_MODE });
   const content = { format: KEY_FILE_FORMAT, address: keys.identity.address, ...secret };
+  const isNew = !existsSync(path);
   writeJsonFile(path, content, PRIVATE_FILE_MODE);
+  if (isNew) writeFileDurably(unusedMarker(path), UNUSED_TEXT);
+}
+
+/** Tells a key that was made here and has never run from one whose vote log is lost. */
+export function isUnusedKey(path: string): boolean {
+  return existsSync(unusedMarker(path));
+}
+
+export function noteKeyUsed(path: string): void {
+  if (!isUnusedKey(path)) return;
+  rmSync(unusedMarker(path));
+  syncFolder(dirname(path));
+}
+
+function unusedMarker(keyPath: string): string {
+  return join(dirname(keyPath), 'unused');
 }
 
 export function readKeyFile(path: string, passwordFile?: string): NodeKeys {

@@ -46,6 +46,7 @@ const SCHEMAS: { [Name in keyof Settings]: z.ZodType<Settings[Name]> } = {
   logLevel: field.oneOf(LOG_LEVELS),
   logFormat: field.oneOf(LOG_FORMATS),
   passwordFile: field.filePath,
+  signAtBlock: integer(0),
 };
 
 const someSettings = z.object(SCHEMAS).partial();

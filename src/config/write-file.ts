@@ -17,14 +17,15 @@ export function writeFileDurably(path: string, text: string, mode = 0o644): void
     closeSync(file);
   }
   renameSync(draft, path);
-  if (process.platform !== 'win32') syncFolder(dirname(path));
+  syncFolder(dirname(path));
 }
 
 export function writeJsonFile(path: string, value: object, mode?: number): void {
   writeFileDurably(path, `${JSON.stringify(value, null, 2)}\n`, mode);
 }
 
-function syncFolder(path: string): void {
+export function syncFolder(path: string): void {
+  if (process.platform === 'win32') return;
   const folder = openSync(path, 'r');
   try {
     fsyncSync(folder);

@@ -11,6 +11,8 @@ import { MAX_REMEMBERED_PEERS } from './reputation.js';
 const GRACE_MS = 15_000;
 const EVICTION_MS = 60_000;
 const WARNING_INTERVAL_MS = 60_000;
+/** Two processes with one key, each of which dialled us as we dialled it. */
+const MAX_CHANNELS = 4;
 
 export interface LinkListener {
   onConnect(peer: Address): void;
@@ -20,7 +22,9 @@ export interface LinkListener {
 
 interface Link {
   readonly id: PeerId;
-  readonly channel: Channel;
+  /** Oldest first. Only the first is written to, unless two processes share the peer's key. */
+  readonly channels: Channel[];
+  isShared: boolean;
 }
 
 /**
@@ -57,9 +61,16 @@ export class Links {
   }
 
   send(to: Address, payload: Uint8Array): void {
-    if (this.#links.get(to)?.channel.send(payload) === false) {
+    const { channels = [], isShared } = this.#links.get(to) ?? {};
+    for (const channel of isShared ? channels : channels.slice(0, 1)) {
+      if (channel.send(payload)) continue;
       this.log.debug({ peer: to }, 'dropped a message to a peer that is not reading');
     }
+  }
+
+  share(peer: Address): void {
+    const link = this.#links.get(peer);
+    if (link) link.isShared = true;
   }
 
   hangUp(id: PeerId): void {
@@ -124,8 +135,12 @@ export class Links {
       onOversize: () => this.listener.onOversize(peer),
     });
     // Two nodes that dial each other at once get two streams. Each reads both and writes to one.
-    if (this.#links.has(peer)) return;
-    this.#links.set(peer, { id, channel });
+    const link = this.#links.get(peer);
+    if (link) {
+      if (link.channels.length < MAX_CHANNELS) link.channels.push(channel);
+      return;
+    }
+    this.#links.set(peer, { id, channels: [channel], isShared: false });
     this.log.debug({ peer }, 'peer connected');
     this.listener.onConnect(peer);
   }

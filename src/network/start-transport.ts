@@ -25,6 +25,11 @@ export type { TransportOptions };
 export interface RunningTransport extends Transport, Requester {
   /** Calls the listener for each peer that connects from now on. */
   onPeer(listener: (peer: Address) => void): void;
+  /**
+   * Sends to every connection of this peer until it is hung up on. Two processes run with its key,
+   * and otherwise the one that connected second would hear nothing.
+   */
+  share(peer: Address): void;
   /** Where others can dial this node. */
   multiaddrs(): string[];
   close(): Promise<void>;
@@ -125,6 +130,10 @@ class Libp2pTransport implements RunningTransport {
 
   onPeer(listener: (peer: Address) => void): void {
     this.#peerListeners.push(listener);
+  }
+
+  share(peer: Address): void {
+    this.#links.share(peer);
   }
 
   serve(protocol: RequestProtocol, respond: Responder): Promise<void> {

@@ -1,4 +1,6 @@
 import assert from 'node:assert/strict';
+import { encodeMessage, encodePayload } from '../../src/consensus/model/messages.js';
+import { encodeTree } from '../../src/encoding/rlp-tree.js';
 import { Inbox, SLICE_MS } from '../../src/node/replica/inbox.js';
 import { MAX_QUEUE_BYTES } from '../../src/node/replica/peer-queue.js';
 import { Throttle } from '../../src/node/replica/throttle.js';
@@ -99,6 +101,17 @@ describe('the inbox', () => {
     const throttle = new Throttle(() => 'member');
     throttle.charge('member', 60_000, 0);
     assert.equal(throttle.delayMs('member', 60_000), 0);
+  });
+
+  it('ignores a kind of message from a later release, and reads on', () => {
+    const { inbox, handled } = setUp();
+    const ofKind = (kind) => encodeTree([Uint8Array.of(kind), [Uint8Array.of(1, 2), [], []]]);
+    const known = encodeMessage({ type: 'wantDeliveries', from: 7 });
+    assert.equal(inbox.receive('member', encodePayload([ofKind(14)]), 'progress'), 'ignore');
+    assert.equal(inbox.receive('member', encodePayload([ofKind(200), known])), 'accept');
+    assert.deepEqual(handled, [{ peer: 'member', from: 7 }]);
+    assert.equal(inbox.receive('member', encodePayload([ofKind(13)])), 'reject');
+    assert.equal(inbox.receive('member', encodePayload([Uint8Array.of(14)])), 'reject');
   });
 
   it('rejects gossip that does not prove its author', () => {

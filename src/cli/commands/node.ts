@@ -24,7 +24,8 @@ async function runNode(datadir: string, flags: SettingFlags): Promise<void> {
     import('../../node/log.js'),
     import('../../node/node.js'),
   ]);
-  const node = await startNode(folder, createLogger(folder.settings));
+  const log = createLogger(folder.settings);
+  const node = await startNode(folder, log);
   // Only now does this process hold the folder's lock, and with it the right to the pid file.
   writeFileSync(folder.paths.pid, `${process.pid}\n`);
   process.send?.({ rpcUrl: node.rpcUrl }, () => undefined);
@@ -33,6 +34,8 @@ async function runNode(datadir: string, flags: SettingFlags): Promise<void> {
   } finally {
     rmSync(folder.paths.pid, { force: true });
   }
+  log.info({ cause: (stopping.reason as Error).message }, 'node stopping');
   await node.stop();
+  log.info('node stopped');
   process.exit(0);
 }

@@ -4,7 +4,7 @@ import { withRpcOption } from '../owner/options.js';
 import { examples } from '../shared/examples.js';
 
 export function statusCommand(): Command {
-  return withRpcOption(new Command('status'))
+  return withRpcOption(new Command('status'), { anyNode: false })
     .summary('say whether a node is synced, staked and elected')
     .description(
       'Says whether a node is synced, staked and elected, and if not, what it waits for.',
@@ -12,9 +12,7 @@ export function statusCommand(): Command {
     .option('--datadir <dir>', "the node's folder, in place of --rpc")
     .option('--json', 'print one JSON object')
     .addHelpText('after', examples('dexon status --datadir my-node', 'dexon status --json'))
-    .action(async (flags: StatusFlags, command: Command) => {
-      const hasRpc = command.getOptionValueSource('rpc') === 'cli';
-      const { printStatus } = await import('../actions/status-report.js');
-      await printStatus(hasRpc ? { ...flags, datadir: undefined } : flags);
+    .action(async (flags: StatusFlags) => {
+      await (await import('../actions/status-report.js')).printStatus(flags);
     });
 }

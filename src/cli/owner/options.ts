@@ -3,6 +3,8 @@ import { InvalidArgumentError, Option, type Command } from 'commander';
 import type { Address } from '../../encoding/hex.js';
 import { parseAmount } from '../../system/amounts.js';
 
+const DEFAULT_RPC_URL = 'http://127.0.0.1:8545';
+
 export interface RpcOptions {
   readonly rpc: string;
 }
@@ -17,13 +19,21 @@ export interface OwnerOptions extends NodeOptions {
   readonly keystorePasswordFile?: string;
 }
 
-export function withRpcOption(command: Command): Command {
-  return command.option(
-    '--rpc <url>',
-    'a node of the network',
-    urlArgument,
-    'http://127.0.0.1:8545',
-  );
+/**
+ * In a command that also has --datadir, `rpc` is by default the URL of that folder's node. Where
+ * `anyNode` will do, the usual URL stands in while that node is not ready.
+ */
+export function withRpcOption(command: Command, { anyNode = true } = {}): Command {
+  const rpc = new Option('--rpc <url>', 'a node of the network')
+    .argParser(urlArgument)
+    .default(DEFAULT_RPC_URL, `that of --datadir, or else ${DEFAULT_RPC_URL}`);
+  return command.addOption(rpc).hook('preAction', async () => {
+    const { datadir } = command.opts<{ datadir?: string }>();
+    if (datadir === undefined || command.getOptionValueSource('rpc') !== 'default') return;
+    const { findRpcUrl } = await import('../../config/rpc-url.js');
+    const url = await findRpcUrl(datadir, anyNode ? DEFAULT_RPC_URL : undefined);
+    command.setOptionValueWithSource('rpc', url, 'config');
+  });
 }
 
 export function withNodeOptions(command: Command): Command {

@@ -7,12 +7,14 @@ const STOP_DEADLINE_MS = 20_000;
  */
 export function stopRequest(): AbortSignal {
   const controller = new AbortController();
-  const stop = (): void => {
-    controller.abort();
+  const stop = (cause: string): void => {
+    controller.abort(new DOMException(cause, 'AbortError'));
     setTimeout(() => process.exit(1), STOP_DEADLINE_MS).unref();
   };
-  for (const event of ['SIGINT', 'SIGTERM', 'SIGHUP', 'disconnect']) process.on(event, stop);
-  if (process.send !== undefined && !process.connected) stop();
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => stop(signal));
+  const orphaned = (): void => stop('its parent process ended');
+  process.on('disconnect', orphaned);
+  if (process.send !== undefined && !process.connected) orphaned();
   // Whoever read the log may have gone first, which is no reason to skip a clean stop.
   for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
   return controller.signal;

@@ -1,6 +1,6 @@
 import { decodeMessage, splitPayload, type Message } from '../../consensus/model/messages.js';
 import type { Verdict } from '../../consensus/model/verdict.js';
-import { DecodeError } from '../../encoding/codec.js';
+import * as c from '../../encoding/codec.js';
 import type { Address } from '../../encoding/hex.js';
 import type { Topic } from '../../network/transport.js';
 import { Alarm } from './alarm.js';
@@ -9,10 +9,29 @@ import type { Timers } from './ports.js';
 import type { Throttle } from './throttle.js';
 
 /** Gossip does not say who wrote a message, so it carries only those that prove themselves. */
-const GOSSIPED: Record<Topic, readonly Message['type'][]> = {
-  transactions: ['transactions'],
-  progress: ['decided', 'sealed'],
+const TOPIC_OF: Record<Message['type'], Topic | undefined> = {
+  proposal: undefined,
+  vote: undefined,
+  certificate: undefined,
+  wantProposal: undefined,
+  notarizationShare: undefined,
+  decided: 'progress',
+  sealShare: undefined,
+  sealed: 'progress',
+  wantBodies: undefined,
+  bodies: undefined,
+  status: undefined,
+  transactions: 'transactions',
+  wantDeliveries: undefined,
+  deliveries: undefined,
 };
+const KNOWN_KINDS = Object.keys(TOPIC_OF).length;
+
+/** Any message, of this release or a later one. */
+const envelopeCodec = c.struct<{ kind: number; body: c.Tree }>({
+  kind: c.uint32,
+  body: { pack: (tree) => tree, unpack: (tree) => tree },
+});
 
 /** After this long, a peer's next message waits for the event loop to have had a turn. */
 export const SLICE_MS = 20;
@@ -99,13 +118,14 @@ export class Inbox {
     try {
       for (const [index, encoded] of splitPayload(payload).entries()) {
         if (index > 0) yield;
-        const message = decodeMessage(encoded);
-        if (topic && (index > 0 || !GOSSIPED[topic].includes(message.type))) return 'reject';
+        const message = decodeIfKnown(encoded);
+        if (topic && (index > 0 || (message && TOPIC_OF[message.type] !== topic))) return 'reject';
+        if (!message) continue;
         verdict = this.handle(from, message);
         if (verdict === 'reject') break;
       }
     } catch (error) {
-      if (error instanceof DecodeError) return 'reject';
+      if (error instanceof c.DecodeError) return 'reject';
       throw error;
     }
     return verdict;
@@ -113,5 +133,17 @@ export class Inbox {
 
   private get nowMs(): number {
     return this.timers.now().steadyMs;
+  }
+}
+
+/** Undefined for a kind of message that a later release has added. Its sender is not at fault. */
+function decodeIfKnown(encoded: Uint8Array): Message | undefined {
+  try {
+    return decodeMessage(encoded);
+  } catch (error) {
+    const isUnknown =
+      error instanceof c.DecodeError && c.decode(envelopeCodec, encoded).kind >= KNOWN_KINDS;
+    if (isUnknown) return undefined;
+    throw error;
   }
 }

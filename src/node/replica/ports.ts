@@ -13,6 +13,9 @@ export interface Timers {
   after(delayMs: number, callback: () => void): () => void;
 }
 
+/** The one record of the vote log that is not the engine's. */
+export const RUN_KEY = 'run';
+
 export interface VoteLogStore {
   /** What it held when it was opened. */
   readonly stored: Iterable<readonly [string, Uint8Array]>;

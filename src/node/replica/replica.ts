@@ -1,10 +1,9 @@
 import { Engine } from '../../consensus/engine/engine.js';
 import { updateLedger } from '../../consensus/epoch/ledger-parts.js';
-import type { Ledger } from '../../consensus/epoch/ledger.js';
 import { Participant } from '../../consensus/epoch/participant.js';
 import { participationOf } from '../../consensus/epoch/roster.js';
 import { SystemPool } from '../../consensus/epoch/system-pool.js';
-import { deliveryTransactions } from '../../consensus/model/delivery.js';
+import { deliveryTransactions, type Delivery } from '../../consensus/model/delivery.js';
 import { SEAL_LAG } from '../../consensus/model/limits.js';
 import type { Message } from '../../consensus/model/messages.js';
 import type { NodeKeys } from '../../consensus/model/node-keys.js';
@@ -17,7 +16,13 @@ import { Alarm } from './alarm.js';
 import { Inbox } from './inbox.js';
 import { MessageSender } from './message-sender.js';
 import { meetNeighbours } from './neighbours.js';
-import type { ExecutedChain, Timers, UserPool, VoteLogStore } from './ports.js';
+import {
+  RUN_KEY,
+  type ExecutedChain,
+  type Timers,
+  type UserPool,
+  type VoteLogStore,
+} from './ports.js';
 import { Relay } from './relay.js';
 import { resume, type StoredHead } from './resume.js';
 import { Sync } from './sync.js';
@@ -42,7 +47,7 @@ export interface ReplicaOptions {
   readonly transport: Transport;
   readonly timers: Timers;
   /** A block is on disk, and the pool knows it. */
-  readonly onBlock: (outcome: Outcome, ledger: Ledger) => void;
+  readonly onBlock: (outcome: Outcome, delivery: Delivery) => void;
   /** The replica has stopped, because it cannot safely go on. */
   readonly onFault: (error: unknown) => void;
 }
@@ -60,6 +65,7 @@ export class Replica {
   private readonly alarm: Alarm;
   private nextBeatMs = 0;
   private beats = 0;
+  private maySign = true;
   private stopped = false;
 
   constructor(private readonly options: ReplicaOptions) {
@@ -67,7 +73,8 @@ export class Replica {
     this.systemPool = new SystemPool(genesisHash, stored.ledger);
     const pools = { transactions: pool, system: this.systemPool };
     const start = resume(chain, stored);
-    this.engine = new Engine({ genesisHash, keys, pools, ...start, storedVotes: voteLog.stored });
+    const storedVotes = [...voteLog.stored].filter(([key]) => key !== RUN_KEY);
+    this.engine = new Engine({ genesisHash, keys, pools, ...start, storedVotes });
     this.relay = new Relay(pool, this.systemPool, new Participant(genesisHash, keys));
     this.sender = new MessageSender(keys.identity.address, voteLog, transport, (e) => this.fail(e));
     this.alarm = new Alarm(timers, () => this.guarded(() => this.turn()));
@@ -89,7 +96,7 @@ export class Replica {
       },
     });
     meetNeighbours(transport, keys.identity.address, stored.ledger);
-    this.relay.performDuties(stored.ledger);
+    this.performDuties();
     this.alarm.ringSoon();
   }
 
@@ -98,6 +105,15 @@ export class Replica {
     this.alarm.cancel();
     this.inbox.keepOnly([]);
     this.sender.close();
+  }
+
+  /** While it is off, the node follows the chain and signs nothing. It is on to begin with. */
+  setSigning(on: boolean): void {
+    this.maySign = on;
+    this.engine.setSigning(on);
+    if (!on) return;
+    this.performDuties();
+    this.alarm.ringSoon();
   }
 
   /** Sends out a transaction that a user has put into the pool, and wakes the chains. */
@@ -135,7 +151,7 @@ export class Replica {
     return participationOf(this.engine.head.ledger, peer) ? 'staker' : 'stranger';
   }
 
-  private onOutcome(outcome: Outcome): void {
+  private onOutcome(outcome: Outcome, delivery: Delivery): void {
     const { pool, transport, keys, onBlock } = this.options;
     const { number, hash, backlog, congested, ledgerChanges } = outcome;
     const before = this.engine.head;
@@ -149,9 +165,15 @@ export class Replica {
     if (ledger.epoch !== before.ledger.epoch || ledger.next !== before.ledger.next) {
       meetNeighbours(transport, keys.identity.address, ledger);
     }
-    if (this.engine.handedNumber - number <= CATCHING_UP_BLOCKS) this.relay.performDuties(ledger);
-    onBlock(outcome, ledger);
+    this.performDuties();
+    onBlock(outcome, delivery);
     this.alarm.ringSoon();
+  }
+
+  private performDuties(): void {
+    const { handedNumber, head } = this.engine;
+    const isCatchingUp = handedNumber - head.number > CATCHING_UP_BLOCKS;
+    if (this.maySign && !isCatchingUp) this.relay.performDuties(head.ledger);
   }
 
   /** Everything that the inputs since the last turn have made due. */
@@ -184,7 +206,7 @@ export class Replica {
     const { chain, pool } = this.options;
     const senders = deliveryTransactions(full.delivery).map((hash) => pool.senderOf(hash));
     chain.execute({ ...full, senders }).then(
-      (outcome) => this.guarded(() => this.onOutcome(outcome)),
+      (outcome) => this.guarded(() => this.onOutcome(outcome, full.delivery)),
       (error: unknown) => this.fail(error),
     );
   }

@@ -29,9 +29,9 @@ export class Sources {
   }
 
   /** The median of their heads, so that one liar among three or more does not move it. */
-  get medianHead(): number {
+  get medianHead(): number | undefined {
     const heads = [...this.byPeer.values()].map(({ head }) => head).sort((a, b) => a - b);
-    return heads[heads.length >> 1] ?? 0;
+    return heads[heads.length >> 1];
   }
 
   noteHead(peer: Address, head: number, nowMs: number): void {

@@ -1,4 +1,4 @@
-import type { Logger } from './log.js';
+import type { Logger } from 'pino';
 import type { NodeStatus } from './status.js';
 
 const REPORT_INTERVAL_MS = 5000;
@@ -13,7 +13,8 @@ export function logProgress(log: Logger, status: () => NodeStatus): { close(): v
     const now = status();
     const { head, bestKnownNumber, peers, synced } = now;
     if (head.number === before.head.number) {
-      if (silentIntervals++ % STALL_REPORT_INTERVALS === 0) {
+      const isEarly = now.signing.hold === 'genesis';
+      if (!isEarly && silentIntervals++ % STALL_REPORT_INTERVALS === 0) {
         log.warn({ block: head.number, peers }, 'no new blocks: waiting for peers or a quorum');
       }
     } else {

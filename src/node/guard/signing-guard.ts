@@ -1,0 +1,225 @@
+/**
+ * Keeps a node from signing while its key may be at work elsewhere, or may have signed what its vote
+ * log lacks. docs/design/network.md has the argument.
+ *
+ *     claiming ── most of each committee knows of no other run ──→ signing
+ *        ↑ └───── news of another run ──→ doubting ←── news of another run that signs ──┘
+ *        └─────── no more news, and every chain has moved on ──┘
+ */
+import type { Ledger } from '../../consensus/epoch/ledger.js';
+import type { Delivery } from '../../consensus/model/delivery.js';
+import type { Committee } from '../../consensus/model/epoch.js';
+import { quorum } from '../../consensus/model/quorum.js';
+import type { Address } from '../../encoding/hex.js';
+import type { RunReport } from '../peers/greeting.js';
+import { RUN_SILENCE_MS } from '../peers/run-book.js';
+import { isMember } from '../replica/neighbours.js';
+import type { Timers } from '../replica/ports.js';
+import { Doubt } from './doubt.js';
+import type { Hold } from './hold.js';
+import type { RunLog } from './run-log.js';
+
+/** A head this recent is of the epoch that the network is in. */
+const RECENT_HEAD_MS = 30_000;
+
+export interface GuardOptions {
+  readonly self: Address;
+  readonly genesisTimeMs: number;
+  /** The operator's word that it is safe to sign on a chain that has stopped at this block. */
+  readonly signAtBlock: number | undefined;
+  readonly runLog: RunLog;
+  readonly timers: Pick<Timers, 'now'>;
+  readonly head: () => { readonly number: number; readonly ledger: Ledger };
+  /** The last block of a connected peer, by its own word. */
+  readonly headOf: (peer: Address) => number | undefined;
+  /** How far this machine's clock is ahead of its peers'. */
+  readonly clockOffsetMs: () => number | undefined;
+  readonly setSigning: (on: boolean) => void;
+  /** The run log has a new report, which peers must hear. */
+  readonly onReport: () => void;
+  readonly onFault: (error: unknown) => void;
+}
+
+type Phase =
+  | { readonly name: 'doubting'; readonly doubt: Doubt; readonly hold: Hold }
+  /** Only answers to a report with this mark or a later one count. */
+  | { readonly name: 'claiming'; markMs: number }
+  | { readonly name: 'signing' };
+
+interface Answer {
+  /** Of the latest report that the peer has answered. */
+  markMs: number;
+  /** Where its chain was when this run first heard of it. */
+  head: number | undefined;
+}
+
+export class SigningGuard {
+  #phase: Phase = { name: 'claiming', markMs: Infinity };
+  readonly #answers = new Map<Address, Answer>();
+  /** On the steady clock. */
+  #rivalSeenAtMs = -Infinity;
+  #hasHadNews = false;
+
+  constructor(private readonly options: GuardOptions) {}
+
+  /** Undefined while the node signs. */
+  get hold(): Hold | undefined {
+    const phase = this.#phase;
+    if (phase.name === 'signing') return undefined;
+    if (phase.name === 'doubting') return this.hasRival ? 'keyInUse' : phase.hold;
+    return this.#awaitsGenesis() ? 'genesis' : 'peers';
+  }
+
+  /** Whether another process has run with this key in the last few seconds. */
+  get hasRival(): boolean {
+    return this.options.timers.now().steadyMs - this.#rivalSeenAtMs < RUN_SILENCE_MS;
+  }
+
+  /** Resolves once the first report is on disk. */
+  async start(): Promise<void> {
+    this.options.setSigning(false);
+    await (this.options.runLog.wasWhole ? this.#claim() : this.#doubt('voteLogMissing'));
+  }
+
+  /** At each round of greetings. */
+  renew(): void {
+    const { runLog, timers, onReport } = this.options;
+    const { name } = this.#phase;
+    if (name === 'doubting') onReport();
+    else this.#publish(runLog.advance(timers.now().wallMs, name === 'signing'));
+  }
+
+  onAnswer(peer: Address, sent: RunReport, otherRuns: readonly RunReport[]): void {
+    const news = this.options.runLog.takeNews(otherRuns);
+    if (news.length > 0) this.#onNews(news);
+    if (this.#phase.name === 'signing') return;
+    const { markMs = 0, head } = this.#answers.get(peer) ?? {};
+    this.#answers.set(peer, { markMs: Math.max(markMs, sent.markMs), head });
+    this.review();
+  }
+
+  /** The delivery's block is executed. */
+  onBlock(delivery: Delivery): void {
+    if (this.#phase.name === 'doubting') {
+      const { steadyMs } = this.options.timers.now();
+      if (this.#phase.doubt.observe(delivery, steadyMs, this.#networkBaseMs())) {
+        this.#rivalSeenAtMs = steadyMs;
+        this.#hasHadNews = true;
+      }
+    }
+    this.review();
+  }
+
+  /** Whether the node still needs this peer's answer in order to sign. */
+  awaits(peer: Address): boolean {
+    const phase = this.#phase;
+    const neededMs = phase.name === 'claiming' ? phase.markMs : 0;
+    return phase.name !== 'signing' && (this.#answers.get(peer)?.markMs ?? -1) < neededMs;
+  }
+
+  /** Moves on if it can. Time and peers' heads change unannounced, so call it often until it signs. */
+  review(): void {
+    const phase = this.#phase;
+    if (phase.name === 'signing') return;
+    for (const [peer, answer] of this.#answers) {
+      const head = this.options.headOf(peer);
+      answer.head ??= head;
+      if (head === undefined && answer.head !== undefined) this.#answers.delete(peer);
+    }
+    if (phase.name === 'doubting') {
+      if (this.#isLevelWithPeers(0) && this.#isDispelled(phase.doubt)) this.#publish(this.#claim());
+    } else if (!this.#awaitsGenesis() && this.#isLevelWithPeers(phase.markMs)) {
+      this.#phase = { name: 'signing' };
+      this.#answers.clear();
+      this.options.setSigning(true);
+      this.renew();
+    }
+  }
+
+  #onNews(news: readonly RunReport[]): void {
+    const { steadyMs, wallMs } = this.options.timers.now();
+    const networkMs = wallMs - (this.options.clockOffsetMs() ?? 0);
+    const ageMs = networkMs - Math.max(...news.map(({ markMs }) => markMs));
+    this.#rivalSeenAtMs = Math.max(this.#rivalSeenAtMs, steadyMs - Math.max(0, ageMs));
+    const phase = this.#phase;
+    // A run that only claims the key hears of this one from the same peers, and gives way.
+    if (phase.name === 'signing' && !news.some(({ isSigning }) => isSigning)) return;
+    this.#hasHadNews = true;
+    this.#publish(this.#doubt(phase.name === 'doubting' ? phase.hold : 'voteLogStale'));
+  }
+
+  async #claim(): Promise<void> {
+    const claim = { name: 'claiming' as const, markMs: Infinity };
+    this.#phase = claim;
+    const { runLog, timers } = this.options;
+    claim.markMs = (await runLog.advance(timers.now().wallMs, false)).markMs;
+  }
+
+  #doubt(hold: Hold): Promise<unknown> {
+    const { self, timers, runLog, setSigning } = this.options;
+    const wasDoubting = this.#phase.name === 'doubting';
+    this.#phase = { name: 'doubting', doubt: new Doubt(self, timers.now().steadyMs), hold };
+    setSigning(false);
+    return wasDoubting ? Promise.resolve() : runLog.withdraw();
+  }
+
+  #publish(saving: Promise<unknown>): void {
+    const { runLog, onReport, onFault } = this.options;
+    const before = runLog.report;
+    saving.then(() => runLog.report === before || onReport(), onFault);
+  }
+
+  #isDispelled(doubt: Doubt): boolean {
+    const { timers, signAtBlock } = this.options;
+    const { number, ledger } = this.options.head();
+    const [{ steadyMs }, baseMs] = [timers.now(), this.#networkBaseMs()];
+    const committees = this.#ownCommittees();
+    if (!this.#hasHadNews) {
+      // The network has yet to make a block, or the node has no seat in which to have voted.
+      if (number === 0 && [...this.#answers.values()].every(({ head }) => !head)) return true;
+      const isRecent = baseMs + steadyMs - ledger.timeMs < RECENT_HEAD_MS;
+      if (committees.length === 0 && isRecent) return true;
+    }
+    if (!doubt.isQuiet(steadyMs)) return false;
+    // A devnet of under four validators cannot make a block without each of them.
+    const isNeeded = committees.some(({ members }) => quorum(members.length) === members.length);
+    return isNeeded || number === signAtBlock || doubt.hasEveryChainMovedOn(ledger.epoch, baseMs);
+  }
+
+  /**
+   * Whether more than half of the others on each of its committees have answered, and its chain has
+   * reached theirs. Any two such halves share a node, which has told one run of the other.
+   */
+  #isLevelWithPeers(markMs: number): boolean {
+    const { self } = this.options;
+    const { number } = this.options.head();
+    const isLevel = (peer: Address): boolean => {
+      const answer = this.#answers.get(peer);
+      return answer?.head !== undefined && answer.markMs >= markMs && answer.head <= number;
+    };
+    const committees = this.#ownCommittees();
+    if (committees.length === 0) return [...this.#answers.keys()].some(isLevel);
+    return committees.every(({ members }) => {
+      const others = members.map(({ address }) => address).filter((node) => node !== self);
+      if (others.length === 0) return markMs < Infinity;
+      return 2 * others.filter(isLevel).length > others.length;
+    });
+  }
+
+  #ownCommittees(): Committee[] {
+    const { committees } = this.options.head().ledger.epoch;
+    return committees.filter((committee) => isMember(committee, this.options.self));
+  }
+
+  /** Nodes of the first release do not wait, so a chain may have begun before its time. */
+  #awaitsGenesis(): boolean {
+    const { timers, genesisTimeMs, head } = this.options;
+    return head().number === 0 && timers.now().wallMs < genesisTimeMs;
+  }
+
+  /** The network's time, less the steady clock. */
+  #networkBaseMs(): number {
+    const { steadyMs, wallMs } = this.options.timers.now();
+    return wallMs - (this.options.clockOffsetMs() ?? 0) - steadyMs;
+  }
+}
