@@ -26,8 +26,7 @@ export function readProtocol(
   const nextVersion = (next ?? opening)?.config.protocolVersion ?? approved;
   const coming = { version: approved, epoch: epoch.number + (nextVersion === approved ? 1 : 2) };
   const validators = (opening ?? epoch).nodes.map(({ address }) => {
-    const inRollCall = (participationOf(ledger, address) as { version?: number } | undefined)
-      ?.version;
+    const inRollCall = participationOf(ledger, address)?.version;
     return { address, highest: greetedWith(address) ?? inRollCall ?? null };
   });
   return {
