@@ -35,6 +35,8 @@ export interface Settings {
   readonly logFormat: (typeof LOG_FORMATS)[number];
   /** Holds the password of an encrypted key file. */
   readonly passwordFile: string | undefined;
+  /** Sign without a whole vote log, if the chain has stopped at this block. */
+  readonly signAtBlock: number | undefined;
 }
 
 export const MAX_PORT = 65_535;
@@ -68,6 +70,7 @@ export const DEFAULT_SETTINGS: Settings = {
   logLevel: 'info',
   logFormat: 'text',
   passwordFile: undefined,
+  signAtBlock: undefined,
 };
 
 /** Each setting's flag, in commander's notation, and its help. */
@@ -93,6 +96,10 @@ export const SETTING_FLAGS: Record<keyof Settings, readonly [flag: string, help:
   logLevel: ['--log-level <level>', LOG_LEVELS.join(', ')],
   logFormat: ['--log-format <format>', LOG_FORMATS.join(' or ')],
   passwordFile: ['--password-file <file>', "file with the password of the node's key"],
+  signAtBlock: [
+    '--sign-at-block <number>',
+    'risk a slashing, to restart a chain that stopped at this block',
+  ],
 };
 
 export const SETTING_NAMES = Object.keys(SETTING_FLAGS) as (keyof Settings)[];

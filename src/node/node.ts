@@ -13,12 +13,9 @@ import { StorageError } from '../storage/storage-error.js';
 import { openVoteLogStore } from '../storage/vote-log-store.js';
 import { createPool, executedChain, storedHead } from './chain-ports.js';
 import type { Logger } from './log.js';
-import { monitoringRouter } from './monitoring.js';
-import { logProgress } from './progress-log.js';
-import { readStatus } from './read-status.js';
 import { Replica } from './replica/replica.js';
 import { Resources } from './resources.js';
-import type { NodeStatus } from './status.js';
+import { Supervisor } from './supervisor.js';
 import { systemTimers } from './system-timers.js';
 
 export interface RunningNode {
@@ -84,15 +81,19 @@ async function assemble(
     transport,
     timers: systemTimers,
     onFault,
-    onBlock({ number, hash, executed }) {
+    onBlock({ number, hash, executed }, delivery) {
       log.debug({ number, hash, transactions: executed.length }, 'block');
       indexing?.noteBlock();
+      supervisor.onBlock(delivery);
       events.emit('block');
     },
   });
   resources.own(replica);
+  const supervisor = resources.own(
+    new Supervisor({ folder, store, pool, voteLog, transport, replica, log, onFault }),
+  );
 
-  const status = (): NodeStatus => readStatus({ address, store, pool, transport, replica });
+  const { status } = supervisor;
   const backend: Backend = {
     store,
     pool,
@@ -120,7 +121,7 @@ async function assemble(
       port: settings.rpcPort,
       allowedHosts: settings.allowedHosts,
       corsOrigins: settings.corsOrigins,
-      routers: [monitoringRouter(status), explorer],
+      routers: [supervisor.router, explorer],
       onFault(err) {
         if (err instanceof StorageError) onFault(err);
         else log.error({ err }, 'an RPC request failed');
@@ -128,8 +129,7 @@ async function assemble(
     }),
   );
 
-  replica.start();
-  resources.own(logProgress(log, status));
+  await supervisor.start();
   const warning = slowCryptoWarning();
   if (warning) log.warn(warning);
   log.info({ address, block: store.head().number, rpc: url }, 'node started');

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { STALE_HEAD_MS } from '../../src/node/status.js';
+import { STALE_HEAD_MS } from '../../src/node/monitoring/status.js';
 import { isConnected, live, type LiveState } from '../chain/live.js';
 import { duration, grouped } from '../lib/format.js';
 import { useStore } from '../lib/store.js';
