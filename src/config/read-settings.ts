@@ -40,6 +40,7 @@ const SCHEMAS: { [Name in keyof Settings]: z.ZodType<Settings[Name]> } = {
     `must be 0, to keep all blocks, or at least ${MIN_HISTORY_BLOCKS}`,
   ),
   addressIndex: field.boolean,
+  interpretOnly: field.boolean,
   chainCacheMb: integer(DEFAULT_CHAIN_CACHE_MB, MAX_CHAIN_CACHE_MB),
   allowUnprotected: field.boolean,
   faucet: field.boolean,

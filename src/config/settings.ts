@@ -27,6 +27,8 @@ export interface Settings {
   readonly addressIndex: boolean | undefined;
   /** How much of the chain's database may be mapped into memory. */
   readonly chainCacheMb: number;
+  /** Never translate contracts to WebAssembly. No result depends on it. */
+  readonly interpretOnly: boolean;
   /** Accept transactions signed without a chain id (before EIP-155). */
   readonly allowUnprotected: boolean;
   /** Serve the explorer's faucet, which pays from a devnet account. */
@@ -64,6 +66,7 @@ export const DEFAULT_SETTINGS: Settings = {
   archive: false,
   historyBlocks: 0,
   addressIndex: undefined,
+  interpretOnly: false,
   chainCacheMb: DEFAULT_CHAIN_CACHE_MB,
   allowUnprotected: false,
   faucet: false,
@@ -89,6 +92,7 @@ export const SETTING_FLAGS: Record<keyof Settings, readonly [flag: string, help:
     '--history-blocks <count>',
     'keep only so many of the newest blocks; 0 keeps all',
   ],
+  interpretOnly: ['--interpret-only', 'never translate contracts to WebAssembly'],
   addressIndex: ['--address-index', 'index transactions by address; on by default on a devnet'],
   chainCacheMb: ['--chain-cache-mb <mb>', 'memory for reading the chain; a large state needs more'],
   allowUnprotected: ['--allow-unprotected', 'accept transactions signed without a chain id'],

@@ -1,11 +1,13 @@
 import type { Block } from '@ethereumjs/block';
+import type { ExecResult } from '@ethereumjs/evm';
 import { runTx } from '@ethereumjs/vm';
-import type { Address } from '../encoding/hex.js';
-import type { Receipt } from '../storage/receipt.js';
+import { toHex, type Address } from '../encoding/hex.js';
+import type { Log, Receipt } from '../storage/receipt.js';
 import { SYSTEM_ADDRESS, type SystemCallResult } from '../system/system-evm.js';
 import type { CheckedTransaction } from '../transaction/transaction.js';
 import { UserError } from '../util/user-error.js';
-import { isDirect, receiptOf, runCall, runPayment } from './direct.js';
+import { isValid, runPayment, runTransaction } from './direct.js';
+import { Execution } from './evm/execution.js';
 import type { AnyBlockContext, Machine } from './evm/machine.js';
 import { vmAddress } from './state/state-manager.js';
 
@@ -27,45 +29,38 @@ export class BlockRunner {
     readonly context: AnyBlockContext,
   ) {}
 
-  /** Made only if code runs: most blocks need no EVM. */
+  /** Made only if the library runs code. */
   get block(): Block {
     return (this.vmBlock ??= this.machine.block(this.context));
   }
 
-  /**
-   * The library throws on an invalid transaction, and every node's does so alike, so that is a
-   * refusal. A fault of this machine, of its disk or its memory, must stop it instead.
-   */
   async run(transaction: CheckedTransaction): Promise<Receipt | Refusal> {
     const { machine, context } = this;
-    const { state, evm } = machine;
-    const isPlain = machine.admitsGas(transaction.gasLimit);
-    const direct = isPlain && isDirect(state, context, transaction) ? transaction : undefined;
-    if (direct && state.code(direct.to).length === 0) return runPayment(machine, context, direct);
-    const depth = state.depth;
-    state.checkpoint();
-    try {
-      const receipt = await (direct
-        ? runCall(machine, context, this.block, direct)
-        : this.runGeneral(transaction));
-      state.commit();
-      return receipt;
-    } catch (error) {
-      if (error instanceof UserError) throw error;
-      if (error instanceof RangeError && error.message.includes('allocation failed')) {
-        throw new UserError('This machine ran out of memory. Free some, and start the node again.');
-      }
-      while (state.depth > depth) state.revert();
-      evm.journal.cleanJournal();
-      await evm.endTransaction();
-      const message = error instanceof Error ? error.message : 'the EVM refused it';
-      return { reason: message.replace(/ \(vm hf=.*/s, '').slice(0, MAX_REASON_LENGTH) };
-    }
+    if (!isValid(machine, context, transaction)) return this.runOnLibrary(transaction);
+    const paid = runPayment(machine, context, transaction);
+    if (paid) return paid;
+    const executed = await machine.attempt(() => runTransaction(machine, context, transaction));
+    if (!executed) return this.runOnLibrary(transaction);
+    return { succeeded: !executed.fault, gasUsed: Number(executed.gasUsed), logs: executed.logs };
   }
 
   async systemCall(to: Address, data: Uint8Array): Promise<SystemCallResult> {
-    const { evm } = this.machine;
-    const { execResult } = await evm.runCall({
+    const { machine, context: block } = this;
+    const result = await machine.attempt(async () => {
+      const execution = new Execution(machine, { block, origin: SYSTEM_ADDRESS, gasPrice: 0n });
+      const ended = await execution.run({
+        address: to,
+        isCreation: false,
+        value: 0n,
+        input: data,
+        gas: SYSTEM_CALL_GAS,
+      });
+      execution.substate.finish();
+      return ended;
+    });
+    if (result) return { succeeded: !result.fault, output: result.output };
+
+    const { execResult } = await machine.evm.runCall({
       block: this.block,
       caller: vmAddress(SYSTEM_ADDRESS),
       to: vmAddress(to),
@@ -73,14 +68,44 @@ export class BlockRunner {
       gasLimit: SYSTEM_CALL_GAS,
       skipNonceIncrement: true,
     });
-    await evm.endTransaction();
+    await machine.evm.journal.cleanup();
+    machine.resetLibrary();
     return { succeeded: !execResult.exceptionError, output: execResult.returnValue };
   }
 
-  private async runGeneral(transaction: CheckedTransaction): Promise<Receipt> {
-    const tx = this.machine.transaction(transaction);
-    const options = { tx, block: this.block, skipHardForkValidation: true };
-    const { execResult, totalGasSpent } = await runTx(this.machine.vm, options);
-    return receiptOf(execResult, totalGasSpent);
+  /**
+   * The library throws on an invalid transaction, and every node's does so alike, so that is a
+   * refusal. A fault of this machine, of its disk or its memory, must stop it instead.
+   */
+  private async runOnLibrary(transaction: CheckedTransaction): Promise<Receipt | Refusal> {
+    const { machine } = this;
+    const { state } = machine;
+    const depth = state.depth;
+    state.checkpoint();
+    try {
+      const tx = machine.transaction(transaction);
+      const options = { tx, block: this.block, skipHardForkValidation: true };
+      const { execResult, totalGasSpent } = await runTx(machine.vm, options);
+      state.commit();
+      return receiptOf(execResult, totalGasSpent);
+    } catch (error) {
+      if (error instanceof UserError) throw error;
+      if (error instanceof RangeError && error.message.includes('allocation failed')) {
+        throw new UserError('This machine ran out of memory. Free some, and start the node again.');
+      }
+      while (state.depth > depth) state.revert();
+      machine.resetLibrary();
+      const message = error instanceof Error ? error.message : 'the EVM refused it';
+      return { reason: message.replace(/ \(vm hf=.*/s, '').slice(0, MAX_REASON_LENGTH) };
+    }
   }
+}
+
+export function receiptOf(result: ExecResult, gasUsed: bigint): Receipt {
+  const logs = (result.logs ?? []).map(([address, topics, data]): Log => ({
+    address: toHex(address),
+    topics: topics.map(toHex),
+    data,
+  }));
+  return { succeeded: !result.exceptionError, gasUsed: Number(gasUsed), logs };
 }

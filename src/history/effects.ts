@@ -1,11 +1,8 @@
-/**
- * What a transaction did inside contracts. It listens to calls and not to steps, so code runs on the
- * fast interpreter. Its plain twin is the RPC's call tracer.
- */
-import type { EVMResult, Message } from '@ethereumjs/evm';
-import { toHex, type Address } from '../encoding/hex.js';
+/** What a transaction did inside contracts. Its plain twin is the RPC's call tracer. */
+import type { Address } from '../encoding/hex.js';
+import type { Observer } from '../execution/evm/environment.js';
+import type { Message, Result } from '../execution/evm/message.js';
 import type { Machine } from '../execution/vm-at.js';
-import { at } from '../util/at.js';
 
 export interface Operation {
   readonly type: 'transfer' | 'selfdestruct' | 'create' | 'create2';
@@ -25,66 +22,38 @@ export interface Effects {
 
 export const NO_EFFECTS: Effects = { reached: new Set(), operations: [], error: new Uint8Array() };
 
-const SELFDESTRUCT = 0xff;
+/** The other kinds of call run the callee's code on the caller's account, or pay nobody. */
+const OPERATION_TYPES: Partial<Record<Message['kind'], Operation['type']>> = {
+  CALL: 'transfer',
+  CREATE: 'create',
+  CREATE2: 'create2',
+};
 
-export class EffectRecorder {
-  #reached = new Set<Address>();
-  #operations: Operation[] = [];
-  /** The calls under way, each with the number of operations that came before it. */
-  readonly #open: { message: Message; isCreation: boolean; start: number }[] = [];
+export class EffectRecorder implements Observer {
+  readonly reached = new Set<Address>();
+  readonly operations: Operation[] = [];
+  /** For each call under way, the number of operations that came before it. */
+  readonly #starts: number[] = [];
 
-  constructor(private readonly machine: Machine) {
-    const { evm } = machine;
-    evm.events.on('beforeMessage', (message) => this.#enter(message));
-    evm.events.on('afterMessage', (result) => this.#exit(result));
+  constructor(private readonly machine: Machine) {}
 
-    // SELFDESTRUCT sends no message, and the library has no event for it. Its version is pinned.
-    const opcodes = evm['_opcodeMap'];
-    const original = at(opcodes, SELFDESTRUCT);
-    opcodes[SELFDESTRUCT] = {
-      ...original,
-      opHandler: (state, fork) => {
-        const heir = BigInt.asUintN(160, at(state.stack.peek(), 0));
-        const to: Address = `0x${heir.toString(16).padStart(40, '0')}`;
-        const { address, contract } = state.env;
-        this.#reached.add(to);
-        const from = toHex(address.bytes);
-        this.#operations.push({ type: 'selfdestruct', from, to, value: contract.balance });
-        return original.opHandler(state, fork);
-      },
-    };
+  enter({ kind, code, caller, address, value, depth }: Message): void {
+    this.#starts.push(this.operations.length);
+    if (depth === 0) return;
+    const callee = typeof code === 'string' ? code : address;
+    if (!this.machine.precompileAt(callee)) this.reached.add(callee);
+    const type = OPERATION_TYPES[kind];
+    if (!type || (type === 'transfer' && value === 0n)) return;
+    this.operations.push({ type, from: caller, to: address, value });
   }
 
-  /** Gives what has happened since it was last asked. */
-  take(): Omit<Effects, 'error'> {
-    const taken = { reached: this.#reached, operations: this.#operations };
-    this.#reached = new Set();
-    this.#operations = [];
-    return taken;
+  exit(_: Message, { fault }: Result): void {
+    const start = this.#starts.pop() ?? 0;
+    if (fault) this.operations.length = start;
   }
 
-  #enter(message: Message): void {
-    const { depth, caller, to, value, delegatecall } = message;
-    this.#open.push({ message, isCreation: !to, start: this.#operations.length });
-    if (!to || depth === 0) return;
-    const callee = toHex(message.codeAddress.bytes);
-    if (!this.machine.evm.precompiles.has(callee.slice(2))) this.#reached.add(callee);
-    // DELEGATECALL and CALLCODE run the callee's code on the caller's account, and pay nobody.
-    if (value === 0n || delegatecall || message._codeAddress) return;
-    this.#operations.push({ type: 'transfer', from: toHex(caller.bytes), to: callee, value });
-  }
-
-  #exit({ execResult, createdAddress }: EVMResult): void {
-    const frame = this.#open.pop();
-    if (!frame) return;
-    const { message, isCreation, start } = frame;
-    const to = isCreation && message.depth > 0 && createdAddress && toHex(createdAddress.bytes);
-    if (to) this.#reached.add(to);
-    if (execResult.exceptionError) this.#operations.length = start;
-    else if (to) {
-      const type = message.salt ? 'create2' : 'create';
-      const from = toHex(message.caller.bytes);
-      this.#operations.splice(start, 0, { type, from, to, value: message.value });
-    }
+  selfDestruct(from: Address, to: Address, value: bigint): void {
+    this.reached.add(to);
+    this.operations.push({ type: 'selfdestruct', from, to, value });
   }
 }

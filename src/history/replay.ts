@@ -1,6 +1,6 @@
-import { EVMError } from '@ethereumjs/evm';
-import { runTx } from '@ethereumjs/vm';
 import { BlockRunner } from '../execution/block-runner.js';
+import { runTransaction } from '../execution/direct.js';
+import { FAULT } from '../execution/evm/message.js';
 import { vmBefore } from '../execution/vm-at.js';
 import type { ChainStore } from '../storage/chain-store.js';
 import type { Header } from '../storage/header.js';
@@ -26,25 +26,24 @@ export async function replayBlock(
 ): Promise<Effects[]> {
   const machine = vmBefore(store, header.number);
   const runner = new BlockRunner(machine, header);
-  const recorder = new EffectRecorder(machine);
   const effects: Effects[] = [];
   for (const { raw, sender, hash, gasUsed } of store.transactions(header.number).slice(0, count)) {
     const transaction = decodeTransaction(raw, store.chainId, sender);
-    if (!mayRunCode(transaction)) {
+    const recorder = new EffectRecorder(machine);
+    const executed = await machine.attempt(() =>
+      runTransaction(machine, header, transaction, recorder),
+    );
+    if (!executed) {
+      // What only the library can run, such as code that only a genesis file can hold, goes unseen.
       await runner.run(transaction);
-      recorder.take();
       effects.push(NO_EFFECTS);
       continue;
     }
-    const tx = machine.transaction(transaction);
-    const options = { tx, block: runner.block, skipHardForkValidation: true };
-    const { execResult, totalGasSpent } = await runTx(machine.vm, options);
-    if (Number(totalGasSpent) !== gasUsed)
+    if (Number(executed.gasUsed) !== gasUsed)
       throw new Error(`${hash} ran otherwise than it is stored`);
-    const hasReverted = execResult.exceptionError?.error === EVMError.errorMessages.REVERT;
-    // A copy, because the output is a view of the call's whole memory.
-    const error = new Uint8Array(hasReverted ? execResult.returnValue : []);
-    effects.push({ ...recorder.take(), error });
+    const { reached, operations } = recorder;
+    const error = executed.fault === FAULT.REVERT ? executed.output : NO_EFFECTS.error;
+    effects.push({ reached, operations, error });
   }
   return effects;
 }

@@ -1,6 +1,7 @@
 import { EventEmitter } from 'node:events';
 import type { NodeFolder } from '../config/node-folder.js';
 import { slowCryptoWarning } from '../crypto/native.js';
+import { setInterpretOnly } from '../execution/evm/program.js';
 import { openChain } from '../execution/open-chain.js';
 import { explorerRouter } from '../explorer/router.js';
 import { chainSpecOf } from '../genesis/genesis.js';
@@ -58,6 +59,7 @@ async function assemble(
 ): Promise<string> {
   const { settings, genesis, keys, paths } = folder;
   const { address } = keys.identity;
+  setInterpretOnly(settings.interpretOnly);
   const chain = resources.own(await openChain(paths.chain, chainSpecOf(genesis), settings));
   const { store, genesisHash } = chain;
   const voteLog = resources.own(await openVoteLogStore(paths.votes, genesisHash));

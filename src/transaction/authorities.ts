@@ -10,6 +10,8 @@ export interface Authority {
   readonly address: Address;
   /** The authorization applies only if the account has this nonce when its turn comes. */
   readonly nonce: bigint;
+  /** The account whose code it is to run. */
+  readonly delegate: Address;
 }
 
 const AUTHORIZATION_PREFIX = Uint8Array.of(0x05);
@@ -25,7 +27,7 @@ export function authoritiesOf(transaction: CheckedTransaction): readonly Authori
       const { chainId, nonce } = authorization;
       const address =
         (chainId === 0n || chainId === transaction.chainId) && signerOf(authorization);
-      return address ? [{ address, nonce }] : [];
+      return address ? [{ address, nonce, delegate: authorization.address }] : [];
     });
   recovered.set(transaction, authorities);
   return authorities;

@@ -315,6 +315,14 @@ describe('the executor', () => {
     const machine = vmAt(store, 0);
     const runner = new BlockRunner(machine, store.head());
     const transaction = decodeTransaction(logging(0, '44').raw, CHAIN_ID);
+    const expected = await new BlockRunner(vmAt(store, 0), store.head()).run(transaction);
+    // A throw from our own EVM only hands the transaction to the library.
+    machine.translates = () => assert.fail('a bug of ours');
+    machine.state.checkpoint();
+    assert.deepEqual(await runner.run(transaction), expected);
+    assert.match(String(machine.lastGiveUp), /a bug of ours/);
+    machine.state.revert();
+
     machine.evm.runCall = () => Promise.reject(new TypeError('a bug'));
     assert.deepEqual(await runner.run(transaction), { reason: 'a bug' });
     assert.deepEqual(machine.state.changes(), []);

@@ -1,6 +1,5 @@
 import assert from 'node:assert/strict';
 import { createBlockFromRLP, genTransactionsTrieRoot } from '@ethereumjs/block';
-import { createEVM } from '@ethereumjs/evm';
 import { createTx, createTxFromRLP } from '@ethereumjs/tx';
 import { createAddressFromString, eoaCode7702SignAuthorization } from '@ethereumjs/util';
 import { runBlock, runTx } from '@ethereumjs/vm';
@@ -9,7 +8,7 @@ import { fromHex, toHex, ZERO_HASH, type Address } from '../../src/encoding/hex.
 import { rulesOf } from '../../src/consensus/model/rules.js';
 import { BlockRunner } from '../../src/execution/block-runner.js';
 import { Machine } from '../../src/execution/evm/machine.js';
-import { createFork, plainFork } from '../../src/execution/evm/fork.js';
+import { createFork } from '../../src/execution/evm/fork.js';
 import { allocate } from '../../src/execution/genesis-block.js';
 import { FlatState } from '../../src/execution/state/flat-state.js';
 import { Overlay } from '../../src/execution/state/overlay.js';
@@ -20,7 +19,8 @@ import { TestChain, testSpec } from '../support/chain.js';
 import { MemoryState } from '../support/memory-state.js';
 import { ETHER, GWEI, Signer } from '../support/signer.js';
 import { plainTwin } from './plain-twin.js';
-import { ARITHMETIC, LOG_TOP, program, push, word } from './programs.js';
+import { policies } from './policies.js';
+import { program } from './programs.js';
 
 /** For a longer search: TWIN_SEED=7 TWIN_SCALE=50 npx mocha --timeout 0 test/execution/twin.test.ts */
 const seed = Number(process.env.TWIN_SEED ?? 1);
@@ -97,95 +97,64 @@ function sign(
 }
 
 describe('execution, beside plain @ethereumjs/vm', () => {
-  it('computes the same words, and runs out of gas and stack at the same step', async () => {
-    const state = new Overlay(new FlatState(new MemoryState(), EMPTY_ROOT));
-    const evms = [
-      new Machine(rules, state, () => ZERO_HASH).evm,
-      await createEVM({ common: plainFork(CHAIN_ID, 'osaka') }),
-    ];
-    const sum = fc
-      .tuple(word.map(push), word.map(push), fc.constantFrom(...ARITHMETIC))
-      .map((parts) => parts.join('') + LOG_TOP);
-    const deep = fc
-      .tuple(fc.integer({ min: 1021, max: 1025 }), fc.constantFrom('', '8f', '9f', '6001', '36'))
-      .map(([n, last]) => '5f'.repeat(n) + last);
-    const shallow = fc
-      .tuple(fc.nat(17), fc.integer({ min: 0x80, max: 0x9f }))
-      .map(([n, opcode]) => '58'.repeat(n) + opcode.toString(16) + LOG_TOP);
-    const code = fc.oneof(
-      { weight: 6, arbitrary: sum },
-      deep,
-      shallow,
-      fc.constant('5f5f525b60205f20506003565b'),
-      fc.constant('600456605b'),
-    );
-    await fc.assert(
-      fc.asyncProperty(code, fc.oneof(fc.nat(800), fc.constant(3000)), async (code, gas) => {
-        const results = [];
-        for (const evm of evms) {
-          const result = await evm.runCode({ code: fromHex(`0x${code}`), gasLimit: BigInt(gas) });
-          results.push([
-            result.exceptionError?.error.slice(0, 12),
-            result.executionGasUsed,
-            result.logs,
-          ]);
-        }
-        assert.deepEqual(results[0], results[1]);
-      }),
-      { seed, numRuns: 1500 * scale },
-    );
-  });
-
   it('gives the same refusals, receipts and state roots', async () => {
     const seen = { refused: 0, failed: 0, succeeded: 0, logs: 0 };
+    const ways = fc.constantFrom(...policies(seed));
     const coinbases = fc.constantFrom(STRANGER, HOLLOW, signers[0].address, CONTRACTS[0]);
     const blocks = fc.array(fc.array(plan, { maxLength: 5, size: 'max' }), {
       minLength: 2,
       maxLength: 2,
     });
     await fc.assert(
-      fc.asyncProperty(accounts, coinbases, blocks, async (allocation, coinbase, blocks) => {
-        const store = new MemoryState();
-        const state = new FlatState(store, allocate(allocation, store));
-        const machine = new Machine(rules, new Overlay(state), () => EMPTY_ROOT.hash);
-        const twin = await plainTwin(CHAIN_ID, allocation, () => EMPTY_ROOT.hash);
-        for (const [index, plans] of blocks.entries()) {
-          const context = {
-            number: 2 + index,
-            timestamp: 9,
-            coinbase,
-            gasLimit: 30_000_000,
-            baseFeePerGas: BigInt(5 + index) * GWEI,
-            mixHash: EMPTY_ROOT.hash,
-          };
-          const runner = new BlockRunner(machine, context);
-          for (const each of plans) {
-            const raw = sign(each, (address) => machine.state.account(address)!.nonce);
-            if (!raw) continue;
-            const ours = await runner.run(decodeTransaction(raw, CHAIN_ID));
-            const tx = createTxFromRLP(raw, { common: twin.common });
-            const theirs = await runTx(twin.vm, { tx, block: twin.block(context) }).catch(
-              () => undefined,
-            );
-            assert.equal('reason' in ours, theirs === undefined);
-            seen['reason' in ours ? 'refused' : ours.succeeded ? 'succeeded' : 'failed']++;
-            if ('reason' in ours || !theirs) continue;
-            seen.logs += ours.logs.length;
-            assert.deepEqual(ours, {
-              succeeded: !theirs.execResult.exceptionError,
-              gasUsed: Number(theirs.totalGasSpent),
-              logs: theirs.receipt.logs.map(([address, topics, data]) => ({
-                address: toHex(address),
-                topics: topics.map(toHex),
-                data,
-              })),
-            });
+      fc.asyncProperty(
+        accounts,
+        coinbases,
+        blocks,
+        ways,
+        async (allocation, coinbase, blocks, [, policy]) => {
+          const store = new MemoryState();
+          const state = new FlatState(store, allocate(allocation, store));
+          const machine = new Machine(rules, new Overlay(state), () => EMPTY_ROOT.hash, policy);
+          const twin = await plainTwin(CHAIN_ID, allocation, () => EMPTY_ROOT.hash);
+          for (const [index, plans] of blocks.entries()) {
+            const context = {
+              number: 2 + index,
+              timestamp: 9,
+              coinbase,
+              gasLimit: 30_000_000,
+              baseFeePerGas: BigInt(5 + index) * GWEI,
+              mixHash: EMPTY_ROOT.hash,
+            };
+            const runner = new BlockRunner(machine, context);
+            for (const each of plans) {
+              const raw = sign(each, (address) => machine.state.account(address)!.nonce);
+              if (!raw) continue;
+              const ours = await runner.run(decodeTransaction(raw, CHAIN_ID));
+              const tx = createTxFromRLP(raw, { common: twin.common });
+              const theirs = await runTx(twin.vm, { tx, block: twin.block(context) }).catch(
+                () => undefined,
+              );
+              assert.equal('reason' in ours, theirs === undefined);
+              seen['reason' in ours ? 'refused' : ours.succeeded ? 'succeeded' : 'failed']++;
+              if ('reason' in ours || !theirs) continue;
+              seen.logs += ours.logs.length;
+              assert.deepEqual(ours, {
+                succeeded: !theirs.execResult.exceptionError,
+                gasUsed: Number(theirs.totalGasSpent),
+                logs: theirs.receipt.logs.map(([address, topics, data]) => ({
+                  address: toHex(address),
+                  topics: topics.map(toHex),
+                  data,
+                })),
+              });
+            }
+            assert.equal(machine.lastGiveUp, undefined);
+            state.absorb(machine.state);
+            store.prune();
+            assert.equal(state.root.hash, toHex(await twin.vm.stateManager.getStateRoot()));
           }
-          state.absorb(machine.state);
-          store.prune();
-          assert.equal(state.root.hash, toHex(await twin.vm.stateManager.getStateRoot()));
-        }
-      }),
+        },
+      ),
       { seed, numRuns: 40 * scale },
     );
     for (const [kind, count] of Object.entries(seen)) assert(count > 0, `nothing ${kind}`);

@@ -31,6 +31,8 @@ export class MemoryState implements StateStore {
     return this.codes.get(codeHash) ?? assert.fail(`no code ${codeHash}`);
   }
 
+  savePreimage() {}
+
   saveCode(codeHash: Hash, code: Uint8Array) {
     this.codes.set(codeHash, code);
   }

@@ -1,80 +1,58 @@
 /**
- * What is warm (EIP-2929) and what was touched (EIP-161) in one transaction. It stands in for the
- * library's journal, which copies its whole history at each revert: one transaction of calls that
- * revert would take minutes.
+ * A substate, as @ethereumjs/evm wants to see it. The library's own journal copies its whole history
+ * at each revert, so that one transaction of calls that revert would take minutes.
  */
+import assert from 'node:assert/strict';
 import type { Account, Address as VmAddress } from '@ethereumjs/util';
 import { toHex, type Address, type Hex } from '../../encoding/hex.js';
-import { isEmpty } from '../../storage/account.js';
 import type { StateManager } from '../state/state-manager.js';
+import { Substate, type Checkpoint } from './substate.js';
 
-/** Its touch outlives a revert, as Ethereum's has since block 2,675,119. */
-const RIPEMD160: Address = '0x0000000000000000000000000000000000000003';
+const DONE = Promise.resolve();
 
 export class Journal {
   /** For eth_createAccessList, and so in the library's form: without the 0x. */
   accessList: Map<string, Set<string>> | undefined;
-  /** Addresses, and addresses followed by a slot. */
-  private warm = new Set<string>();
-  private touched = new Set<Address>();
-  private added: { readonly set: Set<string>; readonly key: string }[] = [];
-  /** For each open checkpoint, how many additions came before it. */
-  private checkpoints: number[] = [];
+  private substate: Substate;
+  private checkpoints: Checkpoint[] = [];
 
-  constructor(private readonly manager: StateManager) {}
-
-  isWarm(address: Address, slot = ''): boolean {
-    return this.warm.has(address + slot);
+  constructor(private readonly manager: StateManager) {
+    this.substate = new Substate(manager.overlay);
   }
-
-  makeWarm(address: Address, slot = ''): void {
-    this.add(this.warm, address + slot);
-    this.report(address, slot);
-  }
-
-  touch(address: Address): void {
-    if (address === RIPEMD160) this.touched.add(address);
-    else this.add(this.touched, address);
-  }
-
-  // The rest is what the library calls.
 
   checkpoint(): Promise<void> {
-    this.checkpoints.push(this.added.length);
-    return this.manager.checkpoint();
+    this.checkpoints.push(this.substate.checkpoint());
+    return DONE;
   }
 
   commit(): Promise<void> {
     this.checkpoints.pop();
-    return this.manager.commit();
+    this.substate.commit();
+    return DONE;
   }
 
   revert(): Promise<void> {
-    for (const { set, key } of this.added.splice(this.checkpoints.pop() ?? 0)) set.delete(key);
-    return this.manager.revert();
+    const checkpoint = this.checkpoints.pop();
+    assert(checkpoint, 'the library reverts only what it has begun');
+    this.substate.revert(checkpoint);
+    return DONE;
   }
 
-  /** Ends a transaction: the accounts that it touched and left empty cease to exist. */
+  /** Ends a transaction. */
   cleanup(): Promise<void> {
-    const { overlay } = this.manager;
-    for (const address of this.touched) {
-      const account = overlay.account(address);
-      if (account && isEmpty(account)) overlay.delete(address);
-    }
+    this.substate.finish();
     this.cleanJournal();
     this.accessList = undefined;
-    return Promise.resolve();
+    return DONE;
   }
 
   cleanJournal(): void {
-    this.warm = new Set();
-    this.touched = new Set();
-    this.added = [];
+    this.substate = new Substate(this.manager.overlay);
     this.checkpoints = [];
   }
 
   putAccount(address: VmAddress, account: Account | undefined): Promise<void> {
-    this.touch(toHex(address.bytes));
+    this.substate.touch(toHex(address.bytes));
     return this.manager.putAccount(address, account);
   }
 
@@ -83,39 +61,35 @@ export class Journal {
   }
 
   isWarmedAddress(address: Uint8Array): boolean {
-    return this.isWarm(toHex(address));
+    return this.substate.isWarm(toHex(address));
   }
 
   isWarmedStorage(address: Uint8Array, slot: Uint8Array): boolean {
-    return this.isWarm(toHex(address), toHex(slot));
+    return this.substate.isWarm(toHex(address), toHex(slot));
   }
 
   addWarmedAddress(address: Uint8Array): void {
-    this.makeWarm(toHex(address));
+    this.substate.makeWarm(toHex(address));
+    this.report(toHex(address), '');
   }
 
   addWarmedStorage(address: Uint8Array, slot: Uint8Array): void {
-    this.makeWarm(toHex(address), toHex(slot));
+    this.substate.makeWarm(toHex(address), toHex(slot));
+    this.report(toHex(address), toHex(slot));
   }
 
   addAlwaysWarmAddress(address: string, isListed = false): void {
-    this.warm.add(prefixed(address));
+    this.substate.keepWarm(prefixed(address));
     if (isListed) this.report(prefixed(address), '');
   }
 
   addAlwaysWarmSlot(address: string, slot: string, isListed = false): void {
-    this.warm.add(prefixed(address) + prefixed(slot));
+    this.substate.keepWarm(prefixed(address), prefixed(slot));
     if (isListed) this.report(prefixed(address), prefixed(slot));
   }
 
   startReportingAccessList(): void {
     this.accessList = new Map();
-  }
-
-  private add(set: Set<string>, key: string): void {
-    if (set.has(key)) return;
-    set.add(key);
-    this.added.push({ set, key });
   }
 
   private report(address: Address, slot: string): void {

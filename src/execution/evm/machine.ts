@@ -1,42 +1,37 @@
 import { createBlock, type Block } from '@ethereumjs/block';
 import type { Common } from '@ethereumjs/common';
-import type { EVMMockBlockchainInterface } from '@ethereumjs/evm';
+import { EVM, type EVMMockBlockchainInterface } from '@ethereumjs/evm';
 import { createTx, type TypedTransaction, type TypedTxData } from '@ethereumjs/tx';
 import { VM } from '@ethereumjs/vm';
 import { fromHex, type Address, type Hash } from '../../encoding/hex.js';
 import { uintBytes } from '../../encoding/rlp-writer.js';
 import type { CheckedTransaction } from '../../transaction/transaction.js';
+import { UserError } from '../../util/user-error.js';
 import type { Overlay } from '../state/overlay.js';
 import { StateManager, vmAddress } from '../state/state-manager.js';
 import { BLS12_381 } from './bls12-381.js';
 import { Bn254 } from './bn254.js';
-import { FastEvm } from './fast-evm.js';
+import type { AnyBlockContext, BlockContext } from './environment.js';
+import type { Host, Precompile } from './execution.js';
 import { TRANSACTION_GAS_CAP_EIP } from './fork.js';
-import { customPrecompiles } from './precompiles.js';
+import { Journal } from './journal.js';
+import { customPrecompiles, runPrecompile } from './precompiles.js';
+import { chosenPolicy, type TranslationPolicy } from './program.js';
 
-/** All that code can see of the block it runs in. */
-export interface BlockContext<Quantity = number> {
-  readonly number: number;
-  /** In seconds. */
-  readonly timestamp: Quantity;
-  readonly coinbase: Address;
-  readonly gasLimit: Quantity;
-  readonly baseFeePerGas: bigint;
-  readonly mixHash: Hash;
-}
+export type { AnyBlockContext, BlockContext };
 
-/** Ethereum's state tests have times and gas limits too large for a number. */
-export type AnyBlockContext = BlockContext<number | bigint>;
-
-/** @ethereumjs/vm on an overlay, with the means to hand it our blocks and transactions. */
-export class Machine {
+/** An overlay with two EVMs on it: ours, which runs whatever it can, and the library's. */
+export class Machine implements Host {
   readonly vm: VM;
-  readonly evm: FastEvm;
+  readonly evm: EVM;
+  /** Why our EVM last left something to the library. */
+  lastGiveUp: unknown;
 
   constructor(
     readonly fork: Common,
     readonly state: Overlay,
-    blockHash: (number: number) => Hash,
+    readonly blockHash: (number: number) => Hash,
+    readonly translates: TranslationPolicy = chosenPolicy(),
   ) {
     const blockchain: EVMMockBlockchainInterface = {
       getBlock: (number) => Promise.resolve({ hash: () => fromHex(blockHash(number)) }),
@@ -44,16 +39,52 @@ export class Machine {
       shallowCopy: () => blockchain,
     };
     const parts = { common: fork, stateManager: new StateManager(state), blockchain };
-    this.evm = new FastEvm({
+    // eslint-disable-next-line @typescript-eslint/no-deprecated -- `createEVM` is asynchronous for no need of ours
+    this.evm = new EVM({
       ...parts,
       bls: BLS12_381,
       bn254: new Bn254(),
       customPrecompiles: customPrecompiles(fork),
     });
+    // The library's class has private fields, so nothing else can have its type.
+    this.evm.journal = new Journal(parts.stateManager) as unknown as EVM['journal'];
     // The EVM listens for a change of hardfork. None comes, and the fork would keep it alive.
     fork.events.removeAllListeners();
     // eslint-disable-next-line @typescript-eslint/no-deprecated -- given an EVM, `createVM` does only this
     this.vm = new VM({ ...parts, evm: this.evm });
+  }
+
+  precompileAt(address: Address): Precompile | undefined {
+    const precompile = this.evm.precompiles.get(address.slice(2));
+    return precompile && ((data, gas) => runPrecompile(precompile, this.evm, data, gas));
+  }
+
+  /**
+   * Runs work on our own EVM. If that throws, its changes are undone and the library must do the
+   * work instead, so that nothing but a fault of the disk can make one node's result differ.
+   */
+  async attempt<T>(work: () => Promise<T>): Promise<T | undefined> {
+    const { state } = this;
+    const { depth } = state;
+    state.checkpoint();
+    try {
+      const result = await work();
+      state.commit();
+      return result;
+    } catch (error) {
+      while (state.depth > depth) state.revert();
+      if (error instanceof UserError) throw error;
+      this.lastGiveUp = error;
+      return undefined;
+    }
+  }
+
+  /** Forgets what the library remembers for one transaction, whether or not that has ended. */
+  resetLibrary(): void {
+    const { journal, transientStorage, stateManager } = this.evm;
+    journal.cleanJournal();
+    transientStorage.clear();
+    stateManager.originalStorageCache.clear();
   }
 
   block(context: AnyBlockContext): Block {

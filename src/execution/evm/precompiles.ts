@@ -1,12 +1,13 @@
 /** The precompiles that need more than the library's defaults. */
 import type { Common } from '@ethereumjs/common';
 import { getActivePrecompiles, type CustomPrecompile } from '@ethereumjs/evm';
-import type { ExecResult, PrecompileFunc, PrecompileInput } from '@ethereumjs/evm';
+import type { EVM, ExecResult, PrecompileFunc, PrecompileInput } from '@ethereumjs/evm';
 import { bytesToBigInt, setLengthLeft, type KZG } from '@ethereumjs/util';
 import { numberToBytesBE } from '@noble/curves/utils.js';
 import { recoverAddress, SECP256K1_ORDER } from '../../crypto/ecdsa.js';
 import { fromHex, type Address } from '../../encoding/hex.js';
 import { UserError } from '../../util/user-error.js';
+import { NO_OUTPUT, success, type Result } from './message.js';
 
 const ECRECOVER: Address = '0x0000000000000000000000000000000000000001';
 const POINT_EVALUATION: Address = '0x000000000000000000000000000000000000000a';
@@ -20,10 +21,29 @@ export function customPrecompiles(fork: Common): CustomPrecompile[] {
   return [
     ...replace(ECRECOVER, (plain) => (input) => recover(input) ?? plain(input)),
     ...replace(POINT_EVALUATION, (plain) => async (input) => {
-      fork.customCrypto.kzg ??= await loadKzg();
-      return plain(input);
+      if (fork.customCrypto.kzg) return plain(input);
+      // The data may be a view of memory that others use meanwhile.
+      const data = input.data.slice();
+      fork.customCrypto.kzg = await loadKzg();
+      return plain({ ...input, data });
     }),
   ];
+}
+
+/** For our own EVM. The data is a view that lasts only until this returns. */
+export function runPrecompile(
+  precompile: PrecompileFunc,
+  evm: EVM,
+  data: Uint8Array,
+  gas: number,
+): Result | Promise<Result> {
+  function resultOf({ exceptionError, executionGasUsed, returnValue }: ExecResult): Result {
+    const gasLeft = gas - Number(executionGasUsed);
+    if (exceptionError) return { fault: exceptionError.error, gasLeft, output: NO_OUTPUT };
+    return success(gasLeft, returnValue.buffer === data.buffer ? returnValue.slice() : returnValue);
+  }
+  const result = precompile({ data, gasLimit: BigInt(gas), common: evm.common, _EVM: evm });
+  return result instanceof Promise ? result.then(resultOf) : resultOf(result);
 }
 
 /** It takes a good part of a second, so it waits for the first call. */

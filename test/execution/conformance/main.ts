@@ -31,6 +31,7 @@ const tests = readTests(file);
 if (tests.length === 0) stop(`${file} holds no tests.`);
 let passed = 0;
 let failed = 0;
+let leftToLibrary = 0;
 
 async function drain(): Promise<void> {
   const child = fork(new URL('child.ts', import.meta.url));
@@ -38,6 +39,7 @@ async function drain(): Promise<void> {
   for await (const [tally] of on(child, 'message') as AsyncIterable<[Tally | 'ready']>) {
     if (tally !== 'ready') {
       passed += tally.passed;
+      leftToLibrary += tally.leftToLibrary;
       failed += tally.failures.length;
       for (const failure of tally.failures) console.log(`FAIL ${failure}`);
     }
@@ -49,5 +51,8 @@ async function drain(): Promise<void> {
 
 const length = Math.min(availableParallelism(), MAX_PROCESSES, tests.length);
 await Promise.all(Array.from({ length }, drain));
+console.log(
+  `Each case ran interpreted, translated and switching; the library took ${leftToLibrary} runs.`,
+);
 console.log(`${passed} passed, ${failed} failed`);
 process.exitCode = failed === 0 && passed > 0 ? 0 : 1;

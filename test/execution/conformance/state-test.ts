@@ -5,6 +5,8 @@ import { BlockRunner } from '../../../src/execution/block-runner.js';
 import type { Allocation } from '../../../src/execution/chain-spec.js';
 import { Machine, type AnyBlockContext } from '../../../src/execution/evm/machine.js';
 import { createFork } from '../../../src/execution/evm/fork.js';
+import { UnusualError } from '../../../src/execution/evm/message.js';
+import type { TranslationPolicy } from '../../../src/execution/evm/program.js';
 import { allocate } from '../../../src/execution/genesis-block.js';
 import { FlatState } from '../../../src/execution/state/flat-state.js';
 import { Overlay, slotOf } from '../../../src/execution/state/overlay.js';
@@ -12,6 +14,7 @@ import { encodeLogs } from '../../../src/storage/receipt.js';
 import { checkTransaction, parseTransaction } from '../../../src/transaction/decode.js';
 import { recoverSender, TransactionError } from '../../../src/transaction/decode.js';
 import { MemoryState } from '../../support/memory-state.js';
+import { policies } from '../policies.js';
 
 export interface StateTest {
   name: string;
@@ -29,6 +32,8 @@ interface Case {
 
 export interface Tally {
   passed: number;
+  /** Runs, of three for each case, that our EVM found unusual. */
+  leftToLibrary: number;
   /** One line for each case that failed. */
   failures: string[];
 }
@@ -43,27 +48,48 @@ const RULES = new Map([
 export async function runStateTest(test: StateTest): Promise<Tally> {
   const store = new MemoryState();
   const root = allocate(allocationOf(test), store);
-  const tally: Tally = { passed: 0, failures: [] };
+  const tally: Tally = { passed: 0, leftToLibrary: 0, failures: [] };
   for (const [fork, cases] of Object.entries(test.post)) {
     for (const [index, each] of cases.entries()) {
-      const state = new FlatState(store, root);
-      const fault = await runCase(state, fork, contextOf(test), each).catch(String);
-      if (fault === undefined) tally.passed++;
-      else tally.failures.push(`${test.name} ${fork}[${index}]: ${fault}`);
+      const faults = [];
+      for (const [way, policy] of policies(index)) {
+        const state = new FlatState(store, root);
+        const fault = await runCase(state, fork, policy, contextOf(test), each, tally).catch(
+          String,
+        );
+        if (fault !== undefined) faults.push(`${way}: ${fault}`);
+      }
+      if (faults.length === 0) tally.passed++;
+      else tally.failures.push(`${test.name} ${fork}[${index}] ${faults.join('; ')}`);
     }
   }
   return tally;
 }
 
-async function runCase(state: FlatState, fork: string, context: AnyBlockContext, expected: Case) {
+async function runCase(
+  state: FlatState,
+  fork: string,
+  policy: TranslationPolicy,
+  context: AnyBlockContext,
+  expected: Case,
+  tally: Tally,
+) {
   const rules = RULES.get(fork);
   if (!rules) return `only ${[...RULES.keys()].join(', ')} are supported`;
   const overlay = new Overlay(state);
-  const machine = new Machine(rules, overlay, (number) => keccakHex(Buffer.from(`${number}`)));
+  const machine = new Machine(
+    rules,
+    overlay,
+    (number) => keccakHex(Buffer.from(`${number}`)),
+    policy,
+  );
   const decoded = decode(fromHex(expected.txbytes), fork);
   const result =
     'reason' in decoded ? decoded : await new BlockRunner(machine, context).run(decoded);
   state.absorb(overlay);
+  // The library would hide a fault of our EVM by doing its work.
+  if (machine.lastGiveUp instanceof UnusualError) tally.leftToLibrary++;
+  else if (machine.lastGiveUp) throw machine.lastGiveUp;
 
   if ('reason' in result && !expected.expectException) return `refused: ${result.reason}`;
   if (!('reason' in result) && expected.expectException) return `no ${expected.expectException}`;
