@@ -1,3 +1,5 @@
+import { PROTOCOL_VERSION } from '../consensus/model/rules.js';
+
 /** What is fixed when a devnet is created. */
 export interface Shape {
   readonly validators: number;
@@ -13,7 +15,7 @@ export const DEFAULT_SHAPE: Shape = {
   chains: 4,
   groups: 1,
   epochSeconds: 60,
-  protocolVersion: 1,
+  protocolVersion: PROTOCOL_VERSION,
 };
 
 /** Each is a process of a few hundred megabytes. */
