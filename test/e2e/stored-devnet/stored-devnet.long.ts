@@ -3,10 +3,14 @@ import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { dexon, killPrograms } from '../../support/cli.js';
 import { blockAt, blockNumber, rpc, scratchFolder, startTestDevnet } from '../../support/devnet.js';
 import { initFollower } from '../../support/follower.js';
+import { PATIENCE_MS } from '../../support/load.js';
 import { epochAfter } from '../../support/loaded-devnet.js';
+import { runsOsaka } from '../../support/osaka.js';
 import { receiptsOf } from '../../support/senders.js';
+import { until } from '../../support/wait.js';
 
 const HERE = fileURLToPath(new URL('.', import.meta.url));
 const versions = readdirSync(HERE).flatMap((name) => /^(.+)\.tar\.gz$/.exec(name)?.[1] ?? []);
@@ -27,7 +31,7 @@ for (const version of versions) {
       ({ rpcUrl } = devnet);
     });
 
-    after(() => devnet?.stop());
+    after(() => Promise.all([devnet?.stop(), killPrograms()]));
 
     it('has its blocks, receipts and contract state', async () => {
       assert.equal((await blockAt(rpcUrl, head.number)).hash, head.hash);
@@ -45,6 +49,31 @@ for (const version of versions) {
       assert.equal(reason, `replaced by ${pool.waiting}`);
       await rpc(rpcUrl, 'eth_sendRawTransaction', pool.gap);
       await receiptsOf(rpcUrl, [{ hash: pool.waiting }]);
+    });
+
+    it('says how to move on if it is behind, and upgrades by one flag', async () => {
+      const resume = async (...flags) => {
+        const program = dexon(['devnet', '--datadir', devnet.datadir, ...flags]);
+        await program.prints(/Press Ctrl-C/);
+        return program;
+      };
+      const isBehind = !(await runsOsaka(rpcUrl));
+      assert.equal(isBehind, version === '0.1.0');
+      await devnet.stop();
+
+      const plain = await resume();
+      assert.equal(/^It runs protocol version 1\. .* --upgrade$/m.test(plain.stdout), isBehind);
+      assert.equal(await plain.interrupt(), 0);
+
+      const upgrading = await resume('--upgrade');
+      assert.match(
+        upgrading.stdout,
+        isBehind ? /version 2 is approved, and runs from epoch/ : /is the latest/,
+      );
+      await until('it runs version 2', () => runsOsaka(rpcUrl), PATIENCE_MS);
+      assert.equal(await upgrading.interrupt(), 0);
+      devnet = await startTestDevnet({ datadir: devnet.datadir });
+      ({ rpcUrl } = devnet);
     });
 
     it('goes on into a new epoch, and a new node replays it all to the same head', async () => {
