@@ -10,11 +10,13 @@ import { createTx } from '@ethereumjs/tx';
 import { eoaCode7702SignAuthorization } from '@ethereumjs/util';
 import { bls12_381 } from '@noble/curves/bls12-381.js';
 import { bn254 } from '@noble/curves/bn254.js';
+import { p256 } from '@noble/curves/nist.js';
 import { sha256 } from '@noble/hashes/sha2.js';
 import { sign } from '../src/crypto/ecdsa.js';
 import { keccakHex } from '../src/crypto/hash.js';
 import { fromHex, toHex, type Address } from '../src/encoding/hex.js';
 import { plainFork } from '../src/execution/evm/fork.js';
+import { TRANSLATION_GAS, TRANSLATION_GAS_PER_BYTE } from '../src/execution/evm/program.js';
 import { push } from '../test/execution/programs.js';
 import { TestChain, testSpec } from '../test/support/chain.js';
 import { ETHER, Signer } from '../test/support/signer.js';
@@ -70,7 +72,41 @@ async function kzgInput(): Promise<string> {
   return `01${toHex(sha256(commitment)).slice(4)}${z}${z}${toHex(commitment).slice(2)}${bls12_381.G1.Point.BASE.toHex()}`;
 }
 
-const WORK: Record<string, { code: string; data?: string }> = {
+const FIRST_OTHER = 0x10000;
+/** Calls the contracts at FIRST_OTHER and after in turn, `times` each, and starts over after the last. */
+function callingOthers(others: string[], times: number, gasEach: number) {
+  const once = `5f5f5f5f${push(others.length)}8606${push(FIRST_OTHER)}015afa50`;
+  return {
+    code: `5f${repeat(`${once.repeat(times)}9060010190`, 50_000 + times * gasEach)}`,
+    others,
+  };
+}
+
+/**
+ * Each contract pays for its translation in the cheapest way, with a countdown, is called
+ * again to be translated, and is never needed again. The rest of it is as expensive to translate as code gets.
+ */
+function translating(bytes: number) {
+  const gas = TRANSLATION_GAS + TRANSLATION_GAS_PER_BYTE * (bytes + 40);
+  const countdown = `62${words(3, Math.ceil(gas / 26))}5b600190038060045700`;
+  const filler = '05'.repeat(bytes);
+  const others = Array.from(
+    { length: Math.ceil(GAS / gas) },
+    (_, i) => countdown + filler + words(3, i),
+  );
+  return callingOthers(others, 2, gas);
+}
+
+/** More code than the caches hold, each contract of the largest size and doing nothing. */
+function churning() {
+  return callingOthers(
+    Array.from({ length: 1000 }, (_, i) => `00${'5b'.repeat(24_572)}${words(3, i)}`),
+    1,
+    0,
+  );
+}
+
+const WORK: Record<string, { code: string; data?: string; others?: string[] }> = {
   Jumps: { code: repeat('5b'.repeat(200)) },
   MULMOD: { code: repeat(`${BIG}80800950`.repeat(20)) },
   SDIV: { code: repeat(`${push(2n ** 130n - 5n)}${BIG}0550`.repeat(20)) },
@@ -108,6 +144,15 @@ const WORK: Record<string, { code: string; data?: string }> = {
   'BLS12 pairing': precompile(15, (blsG1 + blsG2).repeat(8), 400_000),
   'BLS12 map to G1': precompile(16, words(64, bls.g1.x)),
   'BLS12 map to G2': precompile(17, words(64, bls.g1.x, bls.g1.y), 50_000),
+  P256VERIFY: precompile(
+    0x100,
+    scalar +
+      toHex(p256.sign(fromHex(`0x${scalar}`), sender.secretKey, { prehash: false })).slice(2) +
+      toHex(p256.getPublicKey(sender.secretKey, false)).slice(4),
+  ),
+  'Code that is slow to translate': translating(24_000),
+  'Many small translations': translating(30),
+  'Calls that churn the code cache': churning(),
   'EIP-7702 authorizations': { code: '' },
 };
 
@@ -124,7 +169,7 @@ function authorizations(): Uint8Array {
 }
 
 const rows: [string, number, number][] = [];
-for (const [name, { code, data = '' }] of Object.entries(WORK)) {
+for (const [name, { code, data = '', others = [] }] of Object.entries(WORK)) {
   if (!name.includes(options.only)) continue;
   const contract = (hex: string) => ({ balance: 0n, code: fromHex(`0x${hex}`) });
   const spec = await testSpec(
@@ -133,6 +178,7 @@ for (const [name, { code, data = '' }] of Object.entries(WORK)) {
       [SUBJECT, contract(code)],
       [STOPS, contract('00')],
       [REVERTS, contract('5f5ffd')],
+      ...others.map((each, i) => [`0x${words(20, FIRST_OTHER + i)}`, contract(each)]),
     ]),
   );
   const chain = await TestChain.open({ spec });

@@ -55,7 +55,49 @@ function transfers(options) {
 }
 
 function erc20(options) {
-  return throughput('tokenTransfers', options, [['ERC-20 transfers, one validator', 1, '≥ 0.4']]);
+  return throughput('tokenTransfers', options, [['ERC-20 transfers, one validator', 1, '≥ 1.0']]);
+}
+
+/** Each row's work on one node of each kind, in the order given. */
+async function besideAnvil(runs: number, rows) {
+  const measure =
+    (label) =>
+    async ({ rpcUrl }) => {
+      const workload = await Workload.on(rpcUrl);
+      const rates = [];
+      for (const [what, , run] of rows)
+        rates.push(await medianRate(`${what}, ${label}`, runs, () => run(workload)));
+      return rates;
+    };
+  const anvil = await withAnvil(measure('anvil'));
+  const ours = await withDevnet({ validators: 1 }, measure('ours'));
+  return rows.map(([what, target], i) => [
+    what,
+    rate(ours[i]),
+    `anvil ${rate(anvil[i])}`,
+    ratio(ours[i], anvil[i]),
+    target,
+  ]);
+}
+
+function contracts({ runs }) {
+  return besideAnvil(runs, [
+    ['Uniswap V2 swaps', '≥ 0.7', (workload) => workload.swaps(800)],
+    [
+      'Loops of 15,000 multiplications, shifts and divisions',
+      '≥ 1.5',
+      (workload) => workload.loopCalls('arithmetic', 60),
+    ],
+    ['Insertion sorts of 240 words', '≥ 2', (workload) => workload.loopCalls('sort', 60)],
+    ['Chains of 40,000 keccaks', '≥ 0.7', (workload) => workload.loopCalls('hash', 60)],
+  ]);
+}
+
+function reads({ runs }) {
+  return besideAnvil(runs, [
+    ['eth_call of balanceOf', '≥ 0.3', (workload) => workload.balanceOfCalls(2000)],
+    ['eth_getBalance', '≥ 0.7', (workload) => workload.balanceReads(2000)],
+  ]);
 }
 
 async function latency({ samples }) {
@@ -182,4 +224,4 @@ async function lastingBytesPerBlock(datadir: string) {
   return bytes / named('d').length;
 }
 
-export const ROWS = { transfers, erc20, latency, idle, memory, sync, state };
+export const ROWS = { transfers, erc20, contracts, reads, latency, idle, memory, sync, state };

@@ -1,19 +1,22 @@
 /** What every node is given: the same transactions, through JSON-RPC alone. */
 import { randomBytes } from 'node:crypto';
+import { createRequire } from 'node:module';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { AbiCoder } from 'ethers';
+import { AbiCoder, id, Interface, MaxUint256 } from 'ethers';
 import { results } from '../../test/support/batch.js';
 import { median } from '../../test/support/processes.js';
 import { fundSenders, receiptsOf, sendAll } from '../../test/support/senders.js';
+import { ETHER } from '../../test/support/signer.js';
 import { compileSolidity } from '../../test/support/solidity.js';
 
 const SENDERS = 100;
-const TRANSFER_SELECTOR = '0xa9059cbb';
 const RECEIPT_TIMEOUT_MS = 300_000;
 /** Just under a block's gas target, so that growing the state does not raise the base fee. */
 const SOWN_PER_BLOCK = 400;
 
 const newAddress = () => `0x${randomBytes(20).toString('hex')}`;
+const selector = (signature: string) => id(signature).slice(0, 10);
+const uniswap = (path: string) => createRequire(import.meta.url)(`@uniswap/${path}.json`);
 const word = (hex: string) => hex.slice(2).padStart(64, '0');
 
 function bytecodeOf(name: string) {
@@ -24,6 +27,8 @@ function bytecodeOf(name: string) {
 export class Workload {
   private token;
   private sower;
+  private loops;
+  private market;
 
   private constructor(
     private readonly url: string,
@@ -40,17 +45,56 @@ export class Workload {
   }
 
   async tokenTransfers(count: number) {
-    const holders = this.senders.map(({ address }) => address);
-    const argument = AbiCoder.defaultAbiCoder().encode(['address[]'], [holders]);
-    this.token ??= await this.deploy(bytecodeOf('Token') + argument.slice(2));
-    return this.rate(count, () => {
-      const data = TRANSFER_SELECTOR + word(newAddress()) + word('0x1');
-      return { to: this.token, data, gas: 60_000 };
+    const to = (this.token ??= await this.deployToken());
+    const transfer = selector('transfer(address,uint256)');
+    return this.rate(count, () => ({
+      to,
+      data: transfer + word(newAddress()) + word('0x1'),
+      gas: 60_000,
+    }));
+  }
+
+  /** Calls a second to one function of Loops, each with an input of its own. */
+  async loopCalls(name: string, count: number) {
+    const to = (this.loops ??= await this.deploy(bytecodeOf('Loops')));
+    return this.rate(count, () => ({
+      to,
+      data: selector(`${name}(uint256)`) + word(newAddress()),
+      gas: 10_000_000,
+    }));
+  }
+
+  /** Swaps a second of one token for another, through Uniswap V2's router. */
+  async swaps(count: number) {
+    const { router, path, abi } = (this.market ??= await this.openMarket());
+    return this.rate(count, ({ address }) => {
+      const data = abi.encodeFunctionData('swapExactTokensForTokens', [
+        10n ** 12n,
+        0,
+        path,
+        address,
+        MaxUint256,
+      ]);
+      return { to: router, data, gas: 200_000 };
     });
   }
 
+  async balanceOfCalls(count: number) {
+    const to = (this.token ??= await this.deployToken());
+    const balanceOf = selector('balanceOf(address)');
+    return this.readRate(count, (holder) => [
+      'eth_call',
+      { to, data: balanceOf + word(holder) },
+      'latest',
+    ]);
+  }
+
+  balanceReads(count: number) {
+    return this.readRate(count, (holder) => ['eth_getBalance', holder, 'latest']);
+  }
+
   /** The median time from sending one transfer to seeing its receipt, with a pause before each. */
-  async latencyMs(samples: number, pauseMs = () => 200 + 200 * Math.random()) {
+  async latencyMs(samples: number, pauseMs = () => 200 * Math.random()) {
     const timesMs = [];
     while (timesMs.length < samples) {
       const { hex, hash } = this.senders[0].next({ to: newAddress(), value: 1n });
@@ -72,15 +116,69 @@ export class Workload {
     }
   }
 
-  private async deploy(data: string) {
-    const creation = this.senders[0].next({ to: '0x', data, gas: 5_000_000 });
+  private deployToken() {
+    const holders = this.senders.map(({ address }) => address);
+    return this.deploy(bytecodeOf('Token'), ['address[]'], [holders]);
+  }
+
+  private async openMarket() {
+    const [first] = this.senders;
+    const path = [await this.deployToken(), await this.deployToken()];
+    const [core, periphery] = [
+      'v2-core/build/UniswapV2Factory',
+      'v2-periphery/build/UniswapV2Router02',
+    ].map(uniswap);
+    const factory = await this.deploy(`0x${core.bytecode}`, ['address'], [first.address]);
+    const router = await this.deploy(
+      `0x${periphery.bytecode}`,
+      ['address', 'address'],
+      [factory, newAddress()],
+    );
+    const data = selector('approve(address,uint256)') + word(router) + 'ff'.repeat(32);
+    await sendAll(
+      this.url,
+      this.senders.flatMap((sender) => path.map((to) => sender.next({ to, data, gas: 60_000 }))),
+    );
+    const abi = new Interface(periphery.abi);
+    const depth = 1000n * ETHER;
+    const liquidity = abi.encodeFunctionData('addLiquidity', [
+      ...path,
+      depth,
+      depth,
+      0,
+      0,
+      first.address,
+      MaxUint256,
+    ]);
+    await sendAll(this.url, [first.next({ to: router, data: liquidity, gas: 4_000_000 })]);
+    return { router, path, abi };
+  }
+
+  /** Sent in batches of 100, one after another. */
+  private async readRate(count: number, callFor) {
+    const calls = Array.from({ length: count }, (_, i) =>
+      callFor(this.senders[i % SENDERS].address),
+    );
+    const startMs = performance.now();
+    const answers = await results(this.url, calls);
+    const seconds = (performance.now() - startMs) / 1000;
+    if (!answers.every((balance) => BigInt(balance) > 0n))
+      throw new Error('a balance read as zero');
+    return count / seconds;
+  }
+
+  private async deploy(bytecode: string, types = [], values = []) {
+    const data = bytecode + AbiCoder.defaultAbiCoder().encode(types, values).slice(2);
+    const creation = this.senders[0].next({ to: '0x', data, gas: 6_000_000 });
     const [receipt] = await sendAll(this.url, [creation]);
     return receipt.contractAddress;
   }
 
   /** Signed beforehand, sent in batches of 100, and timed until the last receipt. */
   private async rate(count: number, fields) {
-    const all = Array.from({ length: count }, (_, i) => this.senders[i % SENDERS].next(fields()));
+    const all = Array.from({ length: count }, (_, i) => this.senders[i % SENDERS]).map((sender) =>
+      sender.next(fields(sender)),
+    );
     const calls = all.map(({ hex }) => ['eth_sendRawTransaction', hex]);
     // Nonces run in order, so each sender's last receipt vouches for its earlier ones.
     const lastHashes = all.slice(-SENDERS).map(({ hash }) => hash);

@@ -20,8 +20,8 @@ const PROGRAM_OVERHEAD_BYTES = 512;
 const TRANSLATION_OVERHEAD_BYTES = 64 * 1024;
 
 /** The gas that code must use in the interpreter to have paid for its translation. */
-const TRANSLATION_GAS = 100_000;
-const TRANSLATION_GAS_PER_BYTE = 400;
+export const TRANSLATION_GAS = 100_000;
+export const TRANSLATION_GAS_PER_BYTE = 400;
 
 const programs = new BoundedCache<Hash, Program>(
   CACHED_PROGRAM_BYTES,
