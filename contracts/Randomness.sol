@@ -30,13 +30,13 @@ contract Randomness is IRandomness {
     mapping(uint256 id => Request) internal requests;
     uint256 public requestCount;
 
-    mapping(uint256 position => Queued) private queue;
+    mapping(uint256 position => Queued) internal queue;
     uint256 private queueEnd;
     // Only the node raises the next four, at the end of a block.
-    uint256 private queueStart;
+    uint256 internal queueStart;
     mapping(address requester => uint256) public creditOf;
     /// `eth_call` shows a base fee of zero, so a quote cannot rest on `block.basefee` alone.
-    uint256 private nextBaseFee;
+    uint256 internal nextBaseFee;
     /// The latest block to run no callbacks, so that a large transaction finds room in it.
     uint256 private pausedBlock;
 
