@@ -27,6 +27,11 @@ const CONTRACTS = {
 };
 /** Those that users call. */
 const EXPORTED = ['staking', 'governance', 'randomness'];
+/** No version's rules name these, so they always come from the sources. */
+const ORDINARY = {
+  vrfCoordinator: 'vrf/VRFCoordinator',
+  localRandomness: 'testing/LocalRandomness',
+};
 const HEADER = '// Written by scripts/build-contracts.js from contracts/. Do not edit.\n';
 
 const { resolve } = createRequire(import.meta.url);
@@ -87,12 +92,22 @@ function writeModules() {
   writeFileSync(join(OUTPUT, 'code.ts'), [HEADER, code].join('\n'));
 }
 
+function writeOrdinary() {
+  const type = '{ abi: object[]; deployedBytecode: `0x${string}` }';
+  const contracts = Object.entries(ORDINARY).map(([name, source]) => {
+    const { abi, deployedBytecode } = artifactOf(source);
+    return `export const ${name}: ${type} = ${JSON.stringify({ abi, deployedBytecode })};\n`;
+  });
+  writeFileSync(join(OUTPUT, 'ordinary.ts'), [HEADER, ...contracts].join('\n'));
+}
+
 function build() {
   const inputs = hashOfInputs();
   if (existsSync('artifacts') && existsSync(STAMP) && readFileSync(STAMP, 'utf8') === inputs)
     return;
   compile();
   writeModules();
+  writeOrdinary();
   writeFileSync(STAMP, inputs);
 }
 

@@ -3,6 +3,7 @@ import { MULTICALL3_ADDRESS } from './system/addresses.js';
 
 export { governanceAbi, randomnessAbi, stakingAbi } from './system/abis.js';
 export { GOVERNANCE_ADDRESS, RANDOMNESS_ADDRESS, STAKING_ADDRESS } from './system/addresses.js';
+export { DEVNET_VRF_COORDINATOR_ADDRESS } from './system/vrf-coordinator.js';
 
 export interface NetworkDescription {
   readonly id: number;

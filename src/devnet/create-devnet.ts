@@ -7,6 +7,7 @@ import { peerIdOf, tcpMultiaddr } from '../network/peer-address.js';
 import { at } from '../util/at.js';
 import type { DevnetFolder, DevnetRecord } from './devnet-folder.js';
 import { LOOPBACK } from './ports.js';
+import { withVrfCoordinator } from './vrf-coordinator.js';
 
 /** Makes the keys and the genesis, which can fail. The function returned only writes them. */
 export async function createDevnet(
@@ -22,7 +23,7 @@ export async function createDevnet(
     epochSeconds,
     config: { protocolVersion },
   });
-  const genesisText = formatGenesis(genesis);
+  const genesisText = formatGenesis(withVrfCoordinator(genesis));
 
   return (peerPorts) => {
     const addresses = validators.map(({ identity }, index) => {
