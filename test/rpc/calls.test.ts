@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { keccak256, sha256 } from 'ethers';
+import { keccak256, sha256, toBeHex } from 'ethers';
 import { hex, PROBE, probeAt, probeInterface, word } from '../support/probe.js';
 import { startRpcNode, type RpcNode } from '../support/rpc-node.js';
 import { ETHER, GWEI } from '../support/signer.js';
@@ -43,10 +43,24 @@ describe('running calls over RPC', () => {
       assert.equal(code, await call('eth_getCode', contract));
     });
 
-    it('is free, from a contract too, and still sees the real base fee', async () => {
+    it('is free, from a contract too, and then sees a base fee of zero', async () => {
       const { baseFee, sender } = await contextOf({ from: contract });
-      assert.equal(baseFee, node.store.head().baseFeePerGas);
-      assert.equal(sender.toLowerCase(), contract);
+      assert.deepEqual([baseFee, sender.toLowerCase()], [0n, contract]);
+      const priced = await contextOf({ from, gasPrice: hex(100n * GWEI) });
+      assert.equal(priced.baseFee, node.store.head().baseFeePerGas);
+    });
+
+    it('never has a gas price below the base fee, by any method', async () => {
+      // if (tx.gasprice < block.basefee) revert()
+      const overrides = { [STRANGER]: { code: '0x483a10600757005b5f5ffd' } };
+      for (const fees of [{}, { gasPrice: '0x0' }, { maxFeePerGas: hex(100n * GWEI) }]) {
+        const request = [{ from, to: STRANGER, ...fees }, 'latest'];
+        assert.equal(await call('eth_call', ...request, overrides), '0x');
+        assert.ok(await call('eth_estimateGas', ...request, overrides));
+        assert.equal((await call('eth_createAccessList', ...request, overrides)).error, undefined);
+        const { failed } = await call('debug_traceCall', ...request, { stateOverrides: overrides });
+        assert.equal(failed, false);
+      }
     });
 
     it('sees only a randomness that is public already', async () => {
@@ -67,9 +81,14 @@ describe('running calls over RPC', () => {
       await assert.rejects(fail(1), { code: 3, message: 'execution reverted', data: custom });
       await assert.rejects(fail(2), { code: 3, message: /reverted: division or modulo by zero$/ });
       await assert.rejects(fail(3), { code: 3, message: 'execution reverted', data: '0x' });
-      await assert.rejects(fail(4), { code: -32000, message: 'invalid opcode' });
+      await assert.rejects(fail(4), { code: -32000, message: 'invalid opcode: INVALID' });
       const refusals = {
         'out of gas': { ...probe('store', 1, 1), gas: hex(30_000) },
+        'invalid opcode: opcode 0xc not defined': { data: '0x0c' },
+        'return data out of bounds': { data: '0x60015f5f3e' },
+        'stack underflow': { data: '0x01' },
+        'stack limit reached 1024 (1023)': { data: '0x5b5f5f56' },
+        "chainId does not match node's (have=1, want=23737)": { to: from, chainId: '0x1' },
         'intrinsic gas too low': { to: from, gas: '0x1' },
         'insufficient funds for gas * price + value': { from: STRANGER, to: from, value: '0x1' },
         'max fee per gas less than block base fee': { from, to: from, gasPrice: '0x1' },
@@ -97,6 +116,35 @@ describe('running calls over RPC', () => {
         5n,
         7n,
       ]);
+    });
+
+    it("takes the blob base fee and anvil's names among the block's overrides", async () => {
+      const read = (opcode, block) =>
+        call('eth_call', { data: `0x${opcode}5f5260205ff3` }, 'latest', null, block);
+      assert.equal(await read('4a', {}), word(1));
+      const opcodes = {
+        blobBaseFee: '4a',
+        baseFee: '48',
+        random: '44',
+        timestamp: '42',
+        blockNumber: '43',
+      };
+      for (const [name, opcode] of Object.entries(opcodes)) {
+        assert.equal(await read(opcode, { [name]: '0x9' }), word(9), name);
+      }
+      assert.equal(await read('41', { coinbase: STRANGER }), word(STRANGER));
+      assert.ok(await read('43', { withdrawals: [], difficulty: '0x0', beaconRoot: null }));
+    });
+
+    it('refuses to move what is no precompile, or onto an account that is overridden', async () => {
+      const move = (overrides) => call('eth_call', { to: from }, 'latest', overrides);
+      const moved = { movePrecompileToAddress: STRANGER };
+      await assert.rejects(move({ [from]: moved }), {
+        code: -32000,
+        message: /is not a precompile$/,
+      });
+      const clash = { [toBeHex(2, 20)]: moved, [STRANGER]: { nonce: '0x1' } };
+      await assert.rejects(move(clash), { code: -32000, message: /is already overridden$/ });
     });
 
     it('has 50 million gas at most', async () => {
@@ -130,6 +178,14 @@ describe('running calls over RPC', () => {
       const code = `0x4263${time}14600e5760015f555b`;
       const gas = await estimate({ to: STRANGER }, 'latest', { [STRANGER]: { code } });
       assert(gas > 21_000 + 22_100, `${gas}`);
+    });
+
+    it('covers what code does with the fees that the transaction will pay', async () => {
+      // storage[0] = block.basefee; storage[1] = tx.gasprice - block.basefee
+      const runtime = '485f55483a03600155';
+      const created = await node.transact({ to: '0x', data: `0x68${runtime}5f5260096017f3` });
+      const { status, gas } = await sendWithEstimate({ to: created.contractAddress });
+      assert.deepEqual([status, gas > 21_000 + 2 * 22_100], ['0x1', true]);
     });
 
     it('covers refunds, the 63/64 rule and the calldata floor', async () => {
@@ -176,6 +232,7 @@ describe('running calls over RPC', () => {
       await assert.rejects(estimate({ ...probe('store', 50, 1), gas: hex(30_000) }), {
         message: 'gas required exceeds allowance (30000)',
       });
+      await assert.rejects(estimate({ data: '0x60015f5f3e' }), /return data out of bounds/);
       for (const fields of [{ value: hex(ETHER) }, { gasPrice: hex(100n * GWEI) }]) {
         await assert.rejects(
           estimate({ from: STRANGER, to: from, ...fields }),
@@ -240,6 +297,15 @@ describe('running calls over RPC', () => {
       assert.deepEqual([blocks[2].number, blocks[2].parentHash], [third, blocks[1].hash]);
     });
 
+    it('gives the gas before refunds', async () => {
+      const floored = { to: STRANGER, data: `0x${'ff'.repeat(1000)}` };
+      const [{ calls }] = await simulate([{ calls: [probe('store', 7, 0), floored] }]);
+      assert.deepEqual(
+        calls.map(({ maxUsedGas, gasUsed }) => maxUsedGas - gasUsed),
+        [4800, 0],
+      );
+    });
+
     it('shows transfers among the logs', async () => {
       const calls = [{ from, ...probe('tour', STRANGER), value: '0x9' }];
       const [block] = await simulate([{ calls }], { traceTransfers: true });
@@ -262,6 +328,8 @@ describe('running calls over RPC', () => {
       for (const [code, block] of refusals) {
         await assert.rejects(simulate([block], { validation: true }), { code });
       }
+      await assert.rejects(simulate([]), { code: -32602, message: /empty input/ });
+      await assert.rejects(simulate(Array(257).fill({})), { code: -38026 });
     });
   });
 });

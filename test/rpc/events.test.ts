@@ -74,9 +74,15 @@ describe('logs, filters and subscriptions', () => {
   });
 
   it('refuses a range that is backwards, or that it cannot answer whole yet', async () => {
-    for (const range of [{ fromBlock: '0x2', toBlock: '0x1' }, { toBlock: '0xffff' }]) {
-      await assert.rejects(call('eth_getLogs', range), { code: -32602 });
+    const refusals = [
+      [/invalid block range params/, { fromBlock: '0x2', toBlock: '0x1' }],
+      [/invalid block range params/, { toBlock: '0x1' }],
+      [/block range extends beyond current head block/, { toBlock: '0xffff' }],
+    ];
+    for (const [message, range] of refusals) {
+      await assert.rejects(call('eth_getLogs', range), { code: -32602, message });
     }
+    assert.deepEqual(await call('eth_getLogs', { fromBlock: '0xffff', toBlock: 'latest' }), []);
     await assert.rejects(call('eth_getLogs', { blockHash: word(1) }), /unknown block/);
   });
 
@@ -128,6 +134,22 @@ describe('logs, filters and subscriptions', () => {
     );
     assert.equal((await (await connect()).ask('eth_unsubscribe', heads)).result, false);
     await assert.rejects(call('eth_subscribe', 'newHeads'), /notifications not supported/);
+  });
+
+  it('pushes the receipts of each block, or only those that are named', async () => {
+    const { ask, subscribe, received } = await connect();
+    const hashes = [await node.send(), await node.send()];
+    const all = await subscribe('transactionReceipts');
+    const named = await subscribe('transactionReceipts', { transactionHashes: [hashes[1]] });
+    await node.mine([]);
+    await node.mine();
+    await until('both', () => received(all).length > 0 && received(named).length > 0);
+    const receipts = await call('eth_getBlockReceipts', 'latest');
+    assert.deepEqual([received(all), received(named)], [[receipts], [[receipts[1]]]]);
+    assert.equal(
+      (await ask('eth_subscribe', 'newHeads', { includeTransactions: true })).error.code,
+      -32602,
+    );
   });
 
   it('bounds subscriptions and filters', async () => {

@@ -31,7 +31,7 @@ function arbitraries({ contract, sender, hashes, calls }) {
   });
   const rare = (value) => fc.oneof({ arbitrary: fc.constant(undefined), weight: 4 }, value);
   const call = some({
-    ...{ from: address, to: address, data, type: rare(amount), chainId: rare(amount) },
+    ...{ from: address, to: address, data, type: rare(fc.nat(5)), chainId: rare(amount) },
     ...{ gas: rare(amount), value: rare(amount), nonce: rare(amount), gasPrice: rare(amount) },
     ...{ maxFeePerGas: rare(amount), maxPriorityFeePerGas: rare(amount) },
     accessList: few(fc.record({ address, storageKeys: few(hash) })),
@@ -48,7 +48,11 @@ function arbitraries({ contract, sender, hashes, calls }) {
     ...{ baseFeePerGas: amount, feeRecipient: address, prevRandao: hash },
   });
   const trace = some({
-    ...{ tracer: fc.constant('callTracer'), tracerConfig: some({ withLog: fc.boolean() }) },
+    ...{ tracer: fc.constantFrom('callTracer', 'flatCallTracer', 'prestateTracer', '4byteTracer') },
+    ...{
+      tracerConfig: some({ withLog: fc.boolean(), diffMode: fc.boolean() }),
+      txIndex: rare(fc.nat(1)),
+    },
     ...{ enableReturnData: fc.boolean(), limit: fc.nat(50), stateOverrides, blockOverrides },
   });
   const simulation = fc.record({
@@ -109,7 +113,9 @@ describe('RPC handlers under random requests', () => {
   }
 
   it('answer or refuse whatever the parameters', async () => {
-    const request = fc.tuple(fc.constantFrom(...node.methods), any.few(any.anything));
+    // That one would wait for a block. `eth_signTransaction` takes the same way up to the pool.
+    const methods = node.methods.filter((method) => method !== 'eth_sendTransaction');
+    const request = fc.tuple(fc.constantFrom(...methods), any.few(any.anything));
     await fuzz(
       request.map(([method, params]) => [method, ...params]),
       1000,
@@ -124,9 +130,9 @@ describe('RPC handlers under random requests', () => {
       fc.tuple(running, call, stored, stateOverrides, blockOverrides),
       fc.tuple(fc.constant('debug_traceCall'), call, stored, trace),
       fc.tuple(fc.constant('eth_simulateV1'), simulation, stored),
-      fc.tuple(fc.constant('eth_fillTransaction'), call),
+      fc.tuple(fc.constantFrom('eth_fillTransaction', 'eth_signTransaction'), call),
     );
-    await fuzz(request, 400, 80);
+    await fuzz(request, 500, 80);
   });
 
   it('refuse any damaged transaction, or accept it', async () => {

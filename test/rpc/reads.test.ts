@@ -66,6 +66,19 @@ describe('reading the chain over RPC', () => {
     assert.equal(await call('eth_getBlockTransactionCountByNumber', '0x3'), '0x0');
   });
 
+  it('gives headers alone, raw transactions by place, and no uncles', async () => {
+    const block = await call('eth_getBlockByNumber', '0x2', false);
+    const header = await call('eth_getHeaderByNumber', '0x2');
+    const { size, transactions } = block;
+    assert.deepEqual({ ...header, size, transactions, uncles: [], withdrawals: [] }, block);
+    assert.deepEqual(await call('eth_getHeaderByHash', block.hash), header);
+    for (const [by, id] of Object.entries({ Number: '0x2', Hash: block.hash })) {
+      const rawAt = (index) => call(`eth_getRawTransactionByBlock${by}AndIndex`, id, index);
+      assert.deepEqual([keccak256(await rawAt('0x1')), await rawAt('0x5')], [hashes[1], null]);
+      assert.equal(await call(`eth_getUncleByBlock${by}AndIndex`, id, '0x0'), null);
+    }
+  });
+
   it('finds a transaction by hash and by place, without fields that do not apply', async () => {
     const found = await Promise.all(hashes.map((hash) => call('eth_getTransactionByHash', hash)));
     const { blockHash } = found[3];
@@ -161,6 +174,14 @@ describe('reading the chain over RPC', () => {
       ['0x0', hex(9n * GWEI - baseFeePerGas)],
       ['0x0', '0x0'],
     ]);
+    assert.deepEqual(await call('eth_feeHistory', '10', 'latest', [0, 100]), history);
+    assert.deepEqual(
+      [history.baseFeePerBlobGas, history.blobGasUsedRatio],
+      [Array(5).fill('0x1'), Array(4).fill(0)],
+    );
+    await assert.rejects(call('eth_feeHistory', 1, '0x4'), {
+      message: 'request beyond head block: requested 4, head 3',
+    });
     assert.ok(!('reward' in (await call('eth_feeHistory', '0x1', '0x2', []))));
     assert.ok(BigInt(await call('eth_gasPrice')) > 2n * BigInt(await call('eth_baseFee')));
     assert.ok(BigInt(await call('eth_maxPriorityFeePerGas')) > 0n);
@@ -197,6 +218,43 @@ describe('reading the chain over RPC', () => {
     assert.equal(await call('dexon_getEpoch', '0x1'), null);
   });
 
+  it('says what to do in place of the methods that rewrite a chain', async () => {
+    for (const name of [
+      'evm_mine',
+      'evm_snapshot',
+      'evm_increaseTime',
+      'anvil_setBalance',
+      'hardhat_reset',
+    ]) {
+      const message = new RegExp(
+        `^the method ${name} does not exist: .* final, .* anvil --fork-url`,
+      );
+      await assert.rejects(call(name), { code: -32601, message });
+    }
+    await assert.rejects(call('trace_block'), /flatCallTracer/);
+  });
+
+  it('reports the time and outcome of each call of a method that exists', async () => {
+    const seen = [];
+    const onCall = (method, seconds, failed) => seen.push([method, seconds > 0, failed]);
+    const other = await startRpcNode({}, { onCall });
+    const requests = [
+      ['eth_chainId'],
+      ['eth_getCode'],
+      ['eth_getLogs', {}],
+      ['eth_sign', PAYEE, '0x'],
+      ['none'],
+    ];
+    for (const [method, ...params] of requests) await other.call(method, ...params).catch(() => {});
+    await other.close();
+    assert.deepEqual(seen, [
+      ['eth_chainId', true, false],
+      ['eth_getCode', true, true],
+      ['eth_getLogs', true, false],
+      ['eth_sign', true, true],
+    ]);
+  });
+
   it('names the parameter that is wrong', async () => {
     const cases = [
       ['address', 'eth_getBalance', '0x12'],
@@ -209,6 +267,25 @@ describe('reading the chain over RPC', () => {
       ['transaction', 'eth_call', { data: '0x01', input: '0x02' }],
       ['transaction', 'eth_estimateGas', { blobVersionedHashes: [UNKNOWN_HASH] }],
       [`stateOverrides.${PAYEE}.nonce`, 'eth_call', {}, 'latest', { [PAYEE]: { nonce: -1 } }],
+      ['transaction.blobs', 'eth_call', { blobs: ['0x01'] }],
+      ['transaction.maxFeePerBlobGas', 'eth_call', { maxFeePerBlobGas: '0x1' }],
+      ['transaction.type', 'eth_call', { type: '0x7e' }],
+      ...['difficulty', 'beaconRoot', 'withdrawals', 'blockHash'].map((name) => [
+        `blockOverrides.${name}`,
+        'eth_call',
+        {},
+        'latest',
+        null,
+        { [name]: name === 'withdrawals' ? [{}] : UNKNOWN_HASH },
+      ]),
+      ['options.txIndex', 'debug_traceTransaction', hashes[0], { txIndex: 1 }],
+      [
+        'options.stateOverrides',
+        'debug_traceBlockByNumber',
+        '0x1',
+        { stateOverrides: { [PAYEE]: {} } },
+      ],
+      ['options.overrides', 'debug_traceTransaction', hashes[0], { overrides: { osakaTime: 0 } }],
       ['rewardPercentiles', 'eth_feeHistory', 1, 'latest', [50, 10]],
       ['filter.topics[0]', 'eth_getLogs', { topics: ['0x1'] }],
       ['options.tracer', 'debug_traceTransaction', hashes[0], { tracer: '{ step() {} }' }],

@@ -75,6 +75,24 @@ describe('sending transactions over RPC', () => {
     await node.mine();
   });
 
+  it('refuses a tip that could pass 100 DXN, but not a high fee cap', async () => {
+    const swapped = signer.sign({ nonce: 0, value: GWEI, tip: ETHER, feeCap: ETHER });
+    const message =
+      /^tx fee exceeds the configured cap: .* 20999\.\d+ DXN, .* 100 DXN.* --max-tip-dxn 0$/;
+    for (const method of ['eth_sendRawTransaction', 'eth_sendRawTransactionSync']) {
+      await assert.rejects(call(method, swapped.hex), { code: -32000, message });
+    }
+    assert.equal(await statusOf(swapped.hash), 'unknown');
+    const atLimit = { nonce: 0, gas: 100_000, tip: ETHER / 1000n, feeCap: ETHER };
+    await assert.rejects(send({ ...atLimit, tip: atLimit.tip + 1n }), /exceeds the configured cap/);
+    await send(atLimit);
+    await node.mine();
+
+    const unlimited = await startRpcNode({}, { maxTipDxn: 0 });
+    const sent = unlimited.call('eth_sendRawTransaction', swapped.hex);
+    assert.equal(await sent.finally(unlimited.close), swapped.hash);
+  });
+
   it('says why a transaction will not run', async () => {
     const replaced = await send({ nonce: 0 });
     await send({ nonce: 0, tip: 2n * GWEI, feeCap: 200n * GWEI });
@@ -98,6 +116,9 @@ describe('sending transactions over RPC', () => {
       pending: { [signer.address]: pending },
       queued: { [signer.address]: queued },
     });
+    assert.deepEqual((await call('txpool_inspect')).queued, {
+      [signer.address]: { 12: `${signer.address}: 0 wei + 21000 gas × 100000000000 wei` },
+    });
     await node.mine();
   });
 
@@ -108,6 +129,17 @@ describe('sending transactions over RPC', () => {
       await until('it is in the pool', () => node.pool.find(hash));
       await node.mine();
       assert.deepEqual(await receipt, await call('eth_getTransactionReceipt', hash));
+    });
+
+    it('takes the default in place of a timeout that is not valid', async () => {
+      const timeouts = [-1, 0, 1.5, 'soon', true, {}];
+      const signed = timeouts.map((_, nonce) => signer.sign({ nonce }));
+      const receipts = signed.map(({ hex }, i) =>
+        call('eth_sendRawTransactionSync', hex, timeouts[i]),
+      );
+      await until('all are in the pool', () => signed.every(({ hash }) => node.pool.find(hash)));
+      await node.mine();
+      for (const { status } of await Promise.all(receipts)) assert.equal(status, '0x1');
     });
 
     it('gives the hash when time runs out, and keeps the transaction', async () => {

@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { toBeHex } from 'ethers';
 import { hex, PROBE, probeAt, word } from '../support/probe.js';
 import { startRpcNode, type RpcNode } from '../support/rpc-node.js';
 
@@ -60,7 +61,7 @@ describe('tracing over RPC', () => {
       '  CREATE2',
       '  DELEGATECALL',
       '  CALL: execution reverted',
-      '  CALL: invalid opcode',
+      '  CALL: invalid opcode: INVALID',
       '  STATICCALL: write protection',
       '  CALL: insufficient balance for transfer',
       '  CALL',
@@ -75,6 +76,158 @@ describe('tracing over RPC', () => {
     const top = { tracer: 'callTracer', tracerConfig: { onlyTopCall: true } };
     const alone = await call('debug_traceTransaction', receipts[0].transactionHash, top);
     assert.deepEqual([alone.calls, alone.logs], [undefined, undefined]);
+  });
+
+  it('numbers the logs as the receipts do', async () => {
+    const logsOf = ({ logs = [], calls = [] }) => [...logs, ...calls.flatMap(logsOf)];
+    const traced = (await call('debug_traceBlockByNumber', 'latest', CALLS))
+      .flatMap(({ result }) => logsOf(result))
+      .sort((a, b) => a.index - b.index);
+    assert.deepEqual(
+      traced.map(({ index, topics, data }) => [index, topics, data]),
+      receipts
+        .flatMap(({ logs }) => logs)
+        .map(({ logIndex, topics, data }) => [logIndex, topics, data]),
+    );
+  });
+
+  it('runs a call before any transaction of a block', async () => {
+    const flipsAt = async (txIndex, block = 'latest') =>
+      Number((await call('debug_traceCall', probe('flips'), block, { txIndex })).returnValue);
+    const indexes = ['0x0', '0x2', '0x3', '0x4', null];
+    assert.deepEqual(await Promise.all(indexes.map((index) => flipsAt(index))), [0, 0, 1, 2, 2]);
+    await assert.rejects(flipsAt('0x5'), /transaction index 5 out of range for block 0x/);
+  });
+
+  it('lists the calls flat, with or without precompiles', async () => {
+    const { transactionHash, blockHash, from, to } = receipts[0];
+    const flat = (tracerConfig) =>
+      call('debug_traceTransaction', transactionHash, { tracer: 'flatCallTracer', tracerConfig });
+    const items = await flat({ convertParityErrors: true });
+    assert.deepEqual(
+      items.map(({ traceAddress, type, action, error, result }) =>
+        [
+          `[${traceAddress}]`,
+          action.callType ?? action.creationMethod ?? type,
+          error,
+          !result && 'no result',
+        ]
+          .filter(Boolean)
+          .join(' '),
+      ),
+      [
+        ...['[] call', '[0] create', '[1] staticcall', '[1,0] staticcall', '[2] create2'],
+        ...['[3] delegatecall', '[4] call Reverted', '[5] call Bad instruction no result'],
+        '[6] staticcall write protection no result',
+        '[7] call insufficient balance for transfer no result',
+        ...['[8] call', '[9] call', '[9,0] suicide no result'],
+      ],
+    );
+    assert.deepEqual(items[0], {
+      type: 'call',
+      action: {
+        callType: 'call',
+        from,
+        to,
+        gas: hex(3e6),
+        input: probe('tour', PAYEE).data,
+        value: '0x9',
+      },
+      result: { gasUsed: receipts[0].gasUsed, output: '0x' },
+      ...{
+        subtraces: 10,
+        traceAddress: [],
+        blockHash,
+        blockNumber: 3,
+        transactionHash,
+        transactionPosition: 0,
+      },
+    });
+    const child = items[1].result.address;
+    assert.deepEqual(items.at(-1).action, { address: child, balance: '0x2', refundAddress: PAYEE });
+    const all = await flat({ includePrecompiles: true });
+    assert.deepEqual([all.length, all[6].error], [items.length + 1, 'execution reverted']);
+  });
+
+  it('counts selectors, apart from those of creations and precompiles', async () => {
+    // A creation that calls the identity precompile and then PAYEE, each with 36 bytes.
+    const calling = (address) => `5f5f60245f73${address.slice(2)}5afa`;
+    const data = `0x${calling(toBeHex(4, 20))}${calling(PAYEE)}${calling(PAYEE)}`;
+    const counts = await call('debug_traceCall', { data }, 'latest', { tracer: '4byteTracer' });
+    assert.deepEqual(counts, { '0x00000000-32': 2 });
+  });
+
+  describe('the prestateTracer', () => {
+    const prestate = (tracerConfig = {}) =>
+      call('debug_traceBlockByNumber', '0x3', { tracer: 'prestateTracer', tracerConfig });
+
+    it('gives all that a transaction needs to run again without the chain', async () => {
+      const [{ result, txHash }] = await prestate();
+      const { from, to, input, value, gas } = await call('eth_getTransactionByHash', txHash);
+      const overrides = Object.entries(result).map(([address, { storage, ...fields }]) => [
+        address,
+        { ...fields, state: storage },
+      ]);
+      const options = { ...CALLS, stateOverrides: Object.fromEntries(overrides) };
+      assert.deepEqual(
+        await call('debug_traceCall', { from, to, input, value, gas }, 'earliest', options),
+        await call('debug_traceTransaction', txHash, CALLS),
+      );
+    });
+
+    it("gives differences that add up to the block's", async () => {
+      const last = new Map();
+      for (const { result } of await prestate({ diffMode: true })) {
+        for (const [address, { storage = {}, ...fields }] of Object.entries(result.post)) {
+          const cleared = Object.keys(result.pre[address]?.storage ?? {}).map((slot) => [
+            slot,
+            word(0),
+          ]);
+          const values = [...cleared, ...Object.entries({ ...fields, ...storage })];
+          for (const [name, value] of values) last.set(`${address} ${name}`, value);
+        }
+      }
+      assert.ok(last.size >= 10);
+      for (const [key, value] of last) {
+        const [address, name] = key.split(' ');
+        const isSlot = name.startsWith('0x');
+        const proof = await call('eth_getProof', address, isSlot ? [name] : []);
+        const code = await call('eth_getCode', address);
+        assert.equal(
+          BigInt(value),
+          BigInt(isSlot ? proof.storageProof[0].value : { ...proof, code }[name]),
+          key,
+        );
+      }
+    });
+
+    it('leaves out code and storage, or takes in empty accounts, if asked', async () => {
+      const { to } = receipts[0];
+      const [plain, bare, full] = await Promise.all(
+        [{}, { disableCode: true, disableStorage: true }, { includeEmpty: true }].map(
+          async (config) => (await prestate(config))[0].result,
+        ),
+      );
+      assert.deepEqual(Object.keys(plain[to]), ['balance', 'nonce', 'code', 'codeHash', 'storage']);
+      assert.deepEqual(Object.keys(bare[to]), ['balance', 'nonce', 'codeHash']);
+      assert.deepEqual([plain[PAYEE], full[PAYEE]], [undefined, { balance: '0x0' }]);
+      await assert.rejects(prestate({ diffMode: true, includeEmpty: true }), { code: -32602 });
+    });
+  });
+
+  it("takes Hardhat's switch for memory", async () => {
+    const memoryOf = async (options) => (await traceCode('0x00', options)).structLogs[0].memory;
+    assert.deepEqual(await memoryOf({ disableMemory: false }), []);
+    assert.equal(await memoryOf({ disableMemory: true }), undefined);
+  });
+
+  it('names the block that it cannot find', async () => {
+    await assert.rejects(call('debug_traceBlockByNumber', '0x63'), {
+      message: 'block #99 not found',
+    });
+    await assert.rejects(call('debug_traceBlockByHash', word(1)), {
+      message: `block ${word(1)} not found`,
+    });
   });
 
   it('logs each opcode with its gas, stack, memory and storage', async () => {

@@ -187,6 +187,44 @@ describe('the RPC transport', () => {
     await assert.rejects(connect({ headers: { host: 'other.example' } }), /403/);
   });
 
+  it('names the flag that lets a host in, with nothing in it that a shell would run', async () => {
+    const adviceFor = async (host) => (await post(call('echo'), { host })).json().error.message;
+    const advice = /^invalid host specified: .* --allowed-host host\.docker\.internal$/;
+    assert.match(await adviceFor('host.docker.internal:8545'), advice);
+    assert.match(await adviceFor('a;b'), /--allowed-host <name>$/);
+    const upgrade = { host: 'host.docker.internal', connection: 'upgrade', upgrade: 'websocket' };
+    assert.match((await post(undefined, upgrade, 'GET')).text.trim(), advice);
+  });
+
+  it('is open to pages on loopback, on a development network only', async () => {
+    const isOpenTo = async (origin) => {
+      const { headers } = await post(undefined, { origin }, 'OPTIONS');
+      const connects = await connect({ origin }).then(Boolean, () => false);
+      assert.equal(headers['access-control-allow-origin'] === origin, connects, origin);
+      return connects;
+    };
+    assert.equal(await isOpenTo('http://localhost:5173'), false);
+    await restart({ isDevelopment: true });
+    for (const host of [
+      'localhost:5173',
+      'localhost',
+      'app.localhost:3000',
+      '127.0.0.2:1',
+      '[::1]:80',
+    ]) {
+      assert.ok((await isOpenTo(`http://${host}`)) && (await isOpenTo(`https://${host}`)), host);
+    }
+    for (const host of [
+      'localhost.example',
+      'notlocalhost',
+      '127.0.0.1.example',
+      '192.0.2.1:5173',
+    ]) {
+      assert.equal(await isOpenTo(`http://${host}`), false, host);
+    }
+    assert.equal(await isOpenTo('null'), false);
+  });
+
   it('is closed to other origins until they are listed', async () => {
     const origin = 'https://dapp.example';
     const allowed = async () =>

@@ -1,18 +1,22 @@
 /** The real RPC server, pool, poolStore and chain, with made-up deliveries in place of consensus. */
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
+import { DEFAULT_SETTINGS } from '../../src/config/settings.js';
 import { fromHex } from '../../src/encoding/hex.js';
 import { devnetAccounts } from '../../src/genesis/devnet-accounts.js';
 import { PoolStore } from '../../src/pool/pool-store.js';
 import { TransactionPool } from '../../src/pool/transaction-pool.js';
-import { startRpcServer } from '../../src/rpc/server.js';
+import { startRpcServer, type RpcOptions } from '../../src/rpc/server.js';
 import { TEST_VALIDATOR, TestChain, type TestChainOptions } from './chain.js';
 import { rpc, scratchFolder } from './devnet.js';
 import { Signer } from './signer.js';
 
 export type RpcNode = Awaited<ReturnType<typeof startRpcNode>>;
 
-export async function startRpcNode(options: TestChainOptions = {}) {
+export async function startRpcNode(
+  options: TestChainOptions = {},
+  rpcOptions: Partial<RpcOptions> = {},
+) {
   const chain = await TestChain.open(options);
   const { store, spec } = chain;
   const pool = new TransactionPool({
@@ -39,7 +43,13 @@ export async function startRpcNode(options: TestChainOptions = {}) {
     nodeInfo: () => ({ address: TEST_VALIDATOR.identity.address, multiaddrs: ['/memory/1'] }),
     status: () => status,
   };
-  const server = await startRpcServer(backend, { port: 0, onFault });
+  const server = await startRpcServer(backend, {
+    port: 0,
+    onFault,
+    maxTipDxn: DEFAULT_SETTINGS.maxTipDxn,
+    isDevelopment: true,
+    ...rpcOptions,
+  });
 
   /** Makes a block of these transactions, or of all that the pool has ready. */
   async function mine(bodies?: Uint8Array[], delivery = {}) {

@@ -11,6 +11,7 @@ export function findHeader(store: ChainStore, id: BlockId): Header | undefined {
 
 export function requireHeader(store: ChainStore, id: BlockId): Header {
   const header = findHeader(store, id);
-  if (!header) throw refused('header not found');
+  if (!header)
+    throw refused(typeof id === 'object' ? 'header for hash not found' : 'header not found');
   return header;
 }

@@ -48,6 +48,6 @@ export function formatLog(executed: ExecutedTransaction, index: number, block: P
   };
 }
 
-function createdAddress(sender: Address, nonce: bigint): Address {
+export function createdAddress(sender: Address, nonce: bigint): Address {
   return toHex(keccak256(rlpList([rlpHex(sender), rlpUint(nonce)])).subarray(12));
 }

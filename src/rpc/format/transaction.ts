@@ -45,7 +45,7 @@ function formatAuthorization({ chainId, address, nonce, yParity, r, s }: Authori
   };
 }
 
-function formatSigned(transaction: Transaction, from: Address): object {
+export function formatSigned(transaction: Transaction, from: Address): object {
   const { hash, type, v, r, s } = transaction;
   return Object.assign(formatUnsigned(transaction), {
     hash,

@@ -1,6 +1,6 @@
 import type { Header } from '../../storage/header.js';
 import { findHeader } from '../chain/find-block.js';
-import { formatBlock } from '../format/block.js';
+import { formatBlock, formatHeader } from '../format/block.js';
 import { quantity } from '../format/quantity.js';
 import { formatReceipt } from '../format/receipt.js';
 import { formatExecuted } from '../format/transaction.js';
@@ -32,6 +32,12 @@ export function blockMethods({ backend: { store } }: Context): Methods {
       }),
     );
 
+  const getHeader = (block: p.Parser<BlockId>): Method =>
+    method({ block }, ({ block }) => ofBlock(block, formatHeader));
+
+  const getUncle = (block: p.Parser<BlockId>): Method =>
+    method({ block, index: p.count }, () => null);
+
   const countUncles = (block: p.Parser<BlockId>): Method =>
     method({ block }, ({ block }) => ofBlock(block, () => quantity(0)));
 
@@ -39,12 +45,16 @@ export function blockMethods({ backend: { store } }: Context): Methods {
     eth_blockNumber: method({}, () => quantity(store.extent().number)),
     eth_getBlockByHash: getBlock(blockHash),
     eth_getBlockByNumber: getBlock(blockNumber),
+    eth_getHeaderByHash: getHeader(blockHash),
+    eth_getHeaderByNumber: getHeader(blockNumber),
     eth_getBlockTransactionCountByHash: countTransactions(blockHash),
     eth_getBlockTransactionCountByNumber: countTransactions(blockNumber),
     eth_getTransactionByBlockHashAndIndex: getTransaction(blockHash),
     eth_getTransactionByBlockNumberAndIndex: getTransaction(blockNumber),
     eth_getUncleCountByBlockHash: countUncles(blockHash),
     eth_getUncleCountByBlockNumber: countUncles(blockNumber),
+    eth_getUncleByBlockHashAndIndex: getUncle(blockHash),
+    eth_getUncleByBlockNumberAndIndex: getUncle(blockNumber),
     eth_getBlockReceipts: method({ block: blockId }, ({ block }) =>
       ofBlock(block, (header) =>
         store.transactions(header.number).map((each) => formatReceipt(each, header)),

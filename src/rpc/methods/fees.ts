@@ -6,7 +6,7 @@ import { BLOB_BASE_FEE, suggestFees } from '../chain/fees.js';
 import { requireHeader } from '../chain/find-block.js';
 import { quantity } from '../format/quantity.js';
 import { blockNumber } from '../params/block-id.js';
-import { invalidParam } from '../protocol/errors.js';
+import { invalidParam, refused } from '../protocol/errors.js';
 import { MAX_FEE_HISTORY_BLOCKS, MAX_FEE_PERCENTILES } from '../protocol/limits.js';
 import { method, type Methods } from '../protocol/method.js';
 import * as p from '../protocol/parser.js';
@@ -24,6 +24,10 @@ const percentiles = p.map(p.list(percentile, MAX_FEE_PERCENTILES), (values, name
   return values;
 });
 
+/** go-ethereum takes this one count in decimal text too. */
+const blockCount: p.Parser<number> = (value, name) =>
+  p.count(typeof value === 'string' && /^\d+$/.test(value) ? Number(value) : value, name);
+
 export function feeMethods({ backend: { store }, scanner }: Context): Methods {
   return {
     eth_gasPrice: method({}, () => quantity(suggestFees(store.head()).price)),
@@ -33,11 +37,15 @@ export function feeMethods({ backend: { store }, scanner }: Context): Methods {
 
     eth_feeHistory: method(
       {
-        blockCount: p.count,
+        blockCount,
         newestBlock: blockNumber,
         rewardPercentiles: p.withDefault(percentiles, []),
       },
       ({ blockCount, newestBlock, rewardPercentiles }) => {
+        const head = store.extent().number;
+        if (typeof newestBlock === 'number' && newestBlock > head) {
+          throw refused(`request beyond head block: requested ${newestBlock}, head ${head}`);
+        }
         const newest = requireHeader(store, newestBlock);
         const length = Math.min(blockCount, MAX_FEE_HISTORY_BLOCKS, newest.number + 1);
         const oldest = newest.number + 1 - length;
@@ -51,6 +59,8 @@ export function feeMethods({ backend: { store }, scanner }: Context): Methods {
             oldestBlock: quantity(oldest),
             baseFeePerGas: baseFees.map(quantity),
             gasUsedRatio: headers.map(({ gasUsed, gasLimit }) => gasUsed / gasLimit),
+            baseFeePerBlobGas: baseFees.map(() => quantity(BLOB_BASE_FEE)),
+            blobGasUsedRatio: headers.map(() => 0),
             reward: rewardPercentiles.length > 0 ? await scan.map(headers, tips) : undefined,
           };
         });

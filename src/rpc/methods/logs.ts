@@ -4,7 +4,7 @@ import { requireHeader } from '../chain/find-block.js';
 import { JsonList } from '../format/json-list.js';
 import { quantity } from '../format/quantity.js';
 import { formatLog } from '../format/receipt.js';
-import type { LogQuery } from '../params/log-query.js';
+import { backwardsRange, type LogQuery } from '../params/log-query.js';
 import { invalidParam, limitExceeded, refused } from '../protocol/errors.js';
 import { MAX_RESULTS, SCAN_TIMEOUT_MS } from '../protocol/limits.js';
 import { JsonText } from '../protocol/method.js';
@@ -57,9 +57,11 @@ function rangeOf(store: ChainStore, query: LogQuery): { first: number; last: num
   const first = typeof query.fromBlock === 'number' ? query.fromBlock : head;
   const last = typeof query.toBlock === 'number' ? query.toBlock : head;
   // An indexer that got an empty answer for blocks to come would skip them for good.
-  if (last > head) throw invalidParam('filter.toBlock', `beyond the head, ${quantity(head)}`);
-  if (first > last && typeof query.toBlock === 'number') {
-    throw invalidParam('filter', 'invalid block range: fromBlock is above toBlock');
+  if (last > head) {
+    const problem = `block range extends beyond current head block ${quantity(head)}`;
+    throw invalidParam('filter.toBlock', problem);
   }
+  // One that polls from its next block to `latest` loses nothing by an empty answer.
+  if (first > last && typeof query.toBlock === 'number') throw backwardsRange('filter');
   return { first, last };
 }

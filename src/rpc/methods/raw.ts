@@ -2,8 +2,8 @@
 import { toHex, type Hex } from '../../encoding/hex.js';
 import { encodeBlock, encodeHeader, type Header } from '../../storage/header.js';
 import { encodeReceipt } from '../../storage/receipt.js';
-import { requireHeader } from '../chain/find-block.js';
-import { blockId } from '../params/block-id.js';
+import { findHeader, requireHeader } from '../chain/find-block.js';
+import { blockHash, blockId, blockNumber, type BlockId } from '../params/block-id.js';
 import { method, type Method, type Methods } from '../protocol/method.js';
 import * as p from '../protocol/parser.js';
 import type { Context } from './context.js';
@@ -17,6 +17,13 @@ export function rawMethods({ backend: { store, pool } }: Context): Methods {
     return raw && toHex(raw);
   });
 
+  const getByIndex = (block: p.Parser<BlockId>): Method =>
+    method({ block, index: p.count }, ({ block, index }) => {
+      const header = findHeader(store, block);
+      const executed = header && store.transactions(header.number)[index];
+      return executed && toHex(executed.raw);
+    });
+
   return {
     debug_getRawHeader: ofBlock((header) => toHex(encodeHeader(header))),
     debug_getRawBlock: ofBlock((header) => {
@@ -28,5 +35,7 @@ export function rawMethods({ backend: { store, pool } }: Context): Methods {
     ),
     debug_getRawTransaction: getTransaction,
     eth_getRawTransactionByHash: getTransaction,
+    eth_getRawTransactionByBlockHashAndIndex: getByIndex(blockHash),
+    eth_getRawTransactionByBlockNumberAndIndex: getByIndex(blockNumber),
   };
 }

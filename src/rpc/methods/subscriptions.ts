@@ -1,13 +1,23 @@
 import { logQuery } from '../params/log-query.js';
 import { asRpcError, CODE, limitExceeded, RpcError } from '../protocol/errors.js';
-import { MAX_SOCKET_SUBSCRIPTIONS, MAX_SUBSCRIPTIONS } from '../protocol/limits.js';
+import {
+  MAX_FILTER_TERMS,
+  MAX_SOCKET_SUBSCRIPTIONS,
+  MAX_SUBSCRIPTIONS,
+} from '../protocol/limits.js';
 import { method, type Methods, type Socket } from '../protocol/method.js';
 import * as p from '../protocol/parser.js';
 import type { Context } from './context.js';
 import { randomId } from './random-id.js';
 import type { Watch, Watches } from './watches.js';
 
-const kind = p.oneOf('newHeads', 'logs', 'newPendingTransactions');
+const kind = p.oneOf('newHeads', 'logs', 'newPendingTransactions', 'transactionReceipts');
+
+const noOptions = p.unsupported('newHeads takes no options');
+
+const receiptQuery = p.options({
+  transactionHashes: p.withDefault(p.list(p.hash, MAX_FILTER_TERMS), []),
+});
 
 export function subscriptionMethods(context: Context, watches: Watches): Methods {
   const subscriptions = new Subscriptions(context);
@@ -15,11 +25,14 @@ export function subscriptionMethods(context: Context, watches: Watches): Methods
   function watchOf(name: ReturnType<typeof kind>, options: unknown): Watch {
     switch (name) {
       case 'newHeads':
+        noOptions(options, 'options');
         return watches.headers(true);
       case 'logs':
         return watches.logs(logQuery(options ?? {}, 'filter'));
       case 'newPendingTransactions':
         return watches.admissions(p.boolean(options ?? false, 'hydrated'));
+      case 'transactionReceipts':
+        return watches.receipts(receiptQuery(options, 'filter').transactionHashes);
     }
   }
 

@@ -17,37 +17,28 @@ export function findTransaction({ store, pool }: Backend, hash: Hash): object | 
   return pending && formatPending(pending);
 }
 
-export function transactionMethods({ backend }: Context): Methods {
-  const { store, pool } = backend;
-  const waiters = new Map<Hash, () => void>();
-  pool.on('removed', (hash) => waiters.get(hash)?.());
+/** EIP-7966 has a timeout that is not valid replaced, not refused. */
+const timeoutMs: p.Parser<number> = (value, name) => {
+  try {
+    return Math.min(p.count(value, name) || SEND_SYNC_TIMEOUT_MS, MAX_SEND_SYNC_TIMEOUT_MS);
+  } catch {
+    return SEND_SYNC_TIMEOUT_MS;
+  }
+};
+
+export function transactionMethods({ backend, submitter }: Context): Methods {
+  const { store } = backend;
 
   function findReceipt(hash: Hash): object | undefined {
     const executed = store.transaction(hash);
     return executed && formatReceipt(executed, requireHeader(store, executed.blockNumber));
   }
 
-  function untilOutOfPool(hash: Hash, timeoutMs: number): Promise<void> {
-    return new Promise((resolve) => {
-      const finish = (): void => {
-        clearTimeout(timer);
-        waiters.delete(hash);
-        resolve();
-      };
-      const timer = setTimeout(finish, timeoutMs).unref();
-      waiters.set(hash, finish);
-    });
-  }
-
   async function sendAndWait(raw: Uint8Array, timeoutMs: number): Promise<object> {
-    const { hash } = await backend.submit(raw);
-    if (pool.find(hash)) await untilOutOfPool(hash, timeoutMs);
+    const { hash } = await submitter.submit(raw);
+    await submitter.wait(hash, timeoutMs);
     const receipt = findReceipt(hash);
     if (receipt) return receipt;
-    const found = pool.status(hash);
-    if (found.status === 'dropped') {
-      throw new RpcError(CODE.refused, `the transaction was dropped: ${found.reason}`, hash);
-    }
     const message = `the transaction was added to the pool, but has no receipt after ${timeoutMs} ms`;
     throw new RpcError(CODE.notYetExecuted, message, hash);
   }
@@ -55,15 +46,10 @@ export function transactionMethods({ backend }: Context): Methods {
   return {
     eth_sendRawTransaction: method(
       { transaction: p.bytes },
-      async ({ transaction }) => (await backend.submit(transaction)).hash,
+      async ({ transaction }) => (await submitter.submit(transaction)).hash,
     ),
-    eth_sendRawTransactionSync: method(
-      { transaction: p.bytes, timeoutMs: p.withDefault(p.count, 0) },
-      ({ transaction, timeoutMs }) =>
-        sendAndWait(
-          transaction,
-          Math.min(timeoutMs || SEND_SYNC_TIMEOUT_MS, MAX_SEND_SYNC_TIMEOUT_MS),
-        ),
+    eth_sendRawTransactionSync: method({ transaction: p.bytes, timeoutMs }, (params) =>
+      sendAndWait(params.transaction, params.timeoutMs),
     ),
     eth_getTransactionByHash: method({ hash: p.hash }, ({ hash }) =>
       findTransaction(backend, hash),

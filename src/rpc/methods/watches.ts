@@ -6,6 +6,7 @@ import type { Hash } from '../../encoding/hex.js';
 import type { Backend } from '../chain/backend.js';
 import { requireHeader } from '../chain/find-block.js';
 import { formatHeader } from '../format/block.js';
+import { formatReceipt } from '../format/receipt.js';
 import type { LogQuery } from '../params/log-query.js';
 import { RECENT_ADMISSIONS } from '../protocol/limits.js';
 import { filterOf, logsIn } from './logs.js';
@@ -40,6 +41,20 @@ export class Watches {
     return this.#blocks((number) => {
       const isWanted = blockHash === undefined && first <= number && number <= last;
       return isWanted ? logsIn(this.backend.store, number, filter) : [];
+    });
+  }
+
+  /** One list for each block that has any of these transactions, or any at all if none is named. */
+  receipts(hashes: readonly Hash[]): Watch {
+    const { store } = this.backend;
+    const wanted = new Set(hashes);
+    return this.#blocks((number) => {
+      const header = requireHeader(store, number);
+      const receipts = store
+        .transactions(number)
+        .filter(({ hash }) => wanted.size === 0 || wanted.has(hash))
+        .map((executed) => formatReceipt(executed, header));
+      return receipts.length > 0 ? [JSON.stringify(receipts)] : [];
     });
   }
 

@@ -25,7 +25,12 @@ export const blockNumber: p.Parser<BlockNumber> = (value, name) => {
   throw p.mismatch(value, name, `a hex block number or one of ${[...TAGS.keys()].join(', ')}`);
 };
 
-const eip1898 = p.object({ blockHash: p.optional(p.hash), blockNumber: p.optional(blockNumber) });
+const eip1898 = p.object({
+  blockHash: p.optional(p.hash),
+  blockNumber: p.optional(blockNumber),
+  // Every block is canonical.
+  requireCanonical: p.flag,
+});
 
 export const blockId: p.Parser<BlockId> = (value, name) => {
   if (typeof value === 'string' && value.length === HASH_LENGTH) {

@@ -1,10 +1,12 @@
 import { ZERO_ADDRESS, type Address } from '../../encoding/hex.js';
 import type { AccessListItem, Authorization } from '../../transaction/transaction.js';
-import { invalidParam } from '../protocol/errors.js';
+import { invalidParam, refused } from '../protocol/errors.js';
 import * as p from '../protocol/parser.js';
 
 /** More than the gas of a call can pay for. */
 const MAX_LIST_ITEMS = 32_768;
+
+const NO_BLOBS = 'this chain has no blob transactions';
 
 /** An unsigned transaction, of which a client may leave out any part. */
 export interface Call {
@@ -53,6 +55,10 @@ const fields = p.object({
   accessList: p.optional(p.list(accessListItem, MAX_LIST_ITEMS)),
   authorizationList: p.withDefault(p.list(authorization, MAX_LIST_ITEMS), []),
   blobVersionedHashes: p.withDefault(p.list(p.hash, MAX_LIST_ITEMS), []),
+  blobs: p.unsupported(NO_BLOBS),
+  commitments: p.unsupported(NO_BLOBS),
+  proofs: p.unsupported(NO_BLOBS),
+  maxFeePerBlobGas: p.unsupported(NO_BLOBS),
 });
 
 type Fields = ReturnType<typeof fields>;
@@ -66,8 +72,9 @@ export const call: p.Parser<Call> = p.map(fields, (given, name) => {
     throw invalidParam(name, 'both gasPrice and (maxFeePerGas or maxPriorityFeePerGas) specified');
   }
   if (given.type === 3 || given.blobVersionedHashes.length > 0) {
-    throw invalidParam(name, 'this chain has no blob transactions');
+    throw invalidParam(name, NO_BLOBS);
   }
+  if ((given.type ?? 0) > 4) throw invalidParam(`${name}.type`, 'transaction type not supported');
   return {
     type: typeOf(given),
     chainId,
@@ -83,6 +90,16 @@ export const call: p.Parser<Call> = p.map(fields, (given, name) => {
     authorizationList,
   };
 });
+
+/** Whether it offers no fee. It then needs no funds for its gas. */
+export function isFree({ maxFeePerGas, maxPriorityFeePerGas }: Call): boolean {
+  return !maxFeePerGas && !maxPriorityFeePerGas;
+}
+
+export function checkChainId({ chainId: have }: Call, want: bigint): void {
+  if (have === undefined || have === want) return;
+  throw refused(`chainId does not match node's (have=${have}, want=${want})`);
+}
 
 /** The fields decide, as in go-ethereum: tools send a `type` that does not fit them. */
 function typeOf({

@@ -1,5 +1,5 @@
 import type { Address, Hash } from '../../encoding/hex.js';
-import { invalidParam } from '../protocol/errors.js';
+import { invalidParam, type RpcError } from '../protocol/errors.js';
 import { MAX_FILTER_TERMS } from '../protocol/limits.js';
 import * as p from '../protocol/parser.js';
 import { blockNumber, type BlockNumber } from './block-id.js';
@@ -25,6 +25,10 @@ function alternatives<T>(parse: p.Parser<T>): p.Parser<T[]> {
   };
 }
 
+export function backwardsRange(name: string): RpcError {
+  return invalidParam(name, 'invalid block range params: fromBlock is above toBlock');
+}
+
 export const logQuery = p.map(
   p.object<LogQuery>({
     fromBlock: p.optional(blockNumber),
@@ -36,10 +40,13 @@ export const logQuery = p.map(
   (filter, name) => {
     const { fromBlock, toBlock, blockHash } = filter;
     if (blockHash !== undefined && (fromBlock ?? toBlock) !== undefined) {
-      throw invalidParam(name, 'blockHash cannot be given with fromBlock or toBlock');
+      throw invalidParam(
+        name,
+        'cannot specify both BlockHash and FromBlock/ToBlock, choose one or the other',
+      );
     }
     if (typeof fromBlock === 'number' && typeof toBlock === 'number' && fromBlock > toBlock) {
-      throw invalidParam(name, 'invalid block range: fromBlock is above toBlock');
+      throw backwardsRange(name);
     }
     return filter;
   },

@@ -24,6 +24,7 @@ export interface BlockOverrides {
   readonly feeRecipient: Address | undefined;
   readonly prevRandao: Hash | undefined;
   readonly baseFeePerGas: bigint | undefined;
+  readonly blobBaseFee: bigint | undefined;
 }
 
 export interface Overrides {
@@ -48,16 +49,37 @@ const account = p.map(
   },
 );
 
+const blockFields = p.object({
+  number: p.optional(p.uint53),
+  time: p.optional(p.uint53),
+  gasLimit: p.optional(p.uint53),
+  feeRecipient: p.optional(p.address),
+  prevRandao: p.optional(p.word),
+  baseFeePerGas: p.optional(p.uint256),
+  blobBaseFee: p.optional(p.uint256),
+  // Older names, which alloy and anvil still use.
+  blockNumber: p.optional(p.uint53),
+  timestamp: p.optional(p.uint53),
+  coinbase: p.optional(p.address),
+  random: p.optional(p.word),
+  baseFee: p.optional(p.uint256),
+  difficulty: p.unsupported('code reads prevRandao in its place'),
+  withdrawals: p.unsupported('this chain has no withdrawals; override a balance instead'),
+  beaconRoot: p.unsupported('this chain has no beacon chain'),
+  blockHash: p.unsupported('the hashes of earlier blocks cannot be overridden'),
+});
+
+const block = p.map(blockFields, (given): BlockOverrides => ({
+  number: given.number ?? given.blockNumber,
+  time: given.time ?? given.timestamp,
+  gasLimit: given.gasLimit,
+  feeRecipient: given.feeRecipient ?? given.coinbase,
+  prevRandao: given.prevRandao ?? given.random,
+  baseFeePerGas: given.baseFeePerGas ?? given.baseFee,
+  blobBaseFee: given.blobBaseFee,
+}));
+
 export const overrideFields = {
   stateOverrides: p.optional<StateOverrides>(p.table(p.address, account, MAX_ENTRIES)),
-  blockOverrides: p.optional(
-    p.object<BlockOverrides>({
-      number: p.optional(p.uint53),
-      time: p.optional(p.uint53),
-      gasLimit: p.optional(p.uint53),
-      feeRecipient: p.optional(p.address),
-      prevRandao: p.optional(p.word),
-      baseFeePerGas: p.optional(p.uint256),
-    }),
-  ),
+  blockOverrides: p.optional(block),
 };

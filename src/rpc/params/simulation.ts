@@ -1,3 +1,4 @@
+import { CODE, invalidParam, RpcError } from '../protocol/errors.js';
 import { MAX_SIMULATED_BLOCKS } from '../protocol/limits.js';
 import * as p from '../protocol/parser.js';
 import { call, type Call } from './call.js';
@@ -23,9 +24,20 @@ const block = p.object<SimulatedBlock>({
   calls: p.withDefault(p.list(call, MAX_CALLS), []),
 });
 
+const blocks: p.Parser<SimulatedBlock[]> = (value, name) => {
+  if (Array.isArray(value) && value.length === 0) throw invalidParam(name, 'empty input');
+  if (Array.isArray(value) && value.length > MAX_SIMULATED_BLOCKS) throw tooManyBlocks();
+  return p.list(block, MAX_SIMULATED_BLOCKS)(value, name);
+};
+
 export const simulation = p.object<Simulation>({
-  blockStateCalls: p.list(block, MAX_SIMULATED_BLOCKS),
+  blockStateCalls: blocks,
   traceTransfers: p.flag,
   validation: p.flag,
   returnFullTransactions: p.flag,
 });
+
+export function tooManyBlocks(): RpcError {
+  const message = `too many blocks: a simulation has at most ${MAX_SIMULATED_BLOCKS}`;
+  return new RpcError(CODE.simulationLimit, message);
+}

@@ -1,10 +1,33 @@
+import { invalidParam } from '../protocol/errors.js';
 import { CALL_TIMEOUT_MS, MAX_TRACE_TIMEOUT_MS } from '../protocol/limits.js';
 import * as p from '../protocol/parser.js';
 
+const TRACERS = ['callTracer', 'flatCallTracer', 'prestateTracer', '4byteTracer'] as const;
+
+/** The switches of all the named tracers. Each reads its own. */
+const tracerConfig = p.map(
+  p.options({
+    onlyTopCall: p.flag,
+    withLog: p.flag,
+    convertParityErrors: p.flag,
+    includePrecompiles: p.flag,
+    diffMode: p.flag,
+    disableCode: p.flag,
+    disableStorage: p.flag,
+    includeEmpty: p.flag,
+  }),
+  (config, name) => {
+    if (!config.diffMode || !config.includeEmpty) return config;
+    throw invalidParam(name, 'cannot use diffMode with includeEmpty');
+  },
+);
+
+export type TracerConfig = ReturnType<typeof tracerConfig>;
+
 export interface TraceOptions {
   /** Empty for the struct logger. */
-  readonly tracer: '' | 'callTracer';
-  readonly tracerConfig: { readonly onlyTopCall: boolean; readonly withLog: boolean };
+  readonly tracer: '' | (typeof TRACERS)[number];
+  readonly tracerConfig: TracerConfig;
   /** In milliseconds. */
   readonly timeout: number;
   readonly disableStack: boolean;
@@ -15,8 +38,15 @@ export interface TraceOptions {
   readonly limit: number;
 }
 
-const UNIT_MS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000 };
-const DURATION_PART = /(\d{1,9}(?:\.\d{1,9})?)(ms|s|m|h)/gy;
+const UNIT_MS: Record<string, number> = {
+  ns: 1e-6,
+  us: 1e-3,
+  ms: 1,
+  s: 1000,
+  m: 60_000,
+  h: 3_600_000,
+};
+const DURATION_PART = /(\d{1,19}(?:\.\d{1,9})?)(ns|us|ms|s|m|h)/gy;
 
 /** Go's notation, such as `1m30s`. */
 const durationMs = p.map(p.text, (typed, name) => {
@@ -29,17 +59,31 @@ const durationMs = p.map(p.text, (typed, name) => {
 });
 
 const tracer: p.Parser<TraceOptions['tracer']> = (value, name) => {
-  if (value === '' || value === 'callTracer') return value;
-  throw p.mismatch(value, name, 'callTracer, or none for the struct logger');
+  const found = value === '' ? value : TRACERS.find((each) => each === value);
+  if (found !== undefined) return found;
+  throw p.mismatch(value, name, `one of ${TRACERS.join(', ')}, or none for the struct logger`);
 };
 
-export const traceFields = {
+const fields = p.options({
   tracer: p.withDefault(tracer, ''),
-  tracerConfig: p.options({ onlyTopCall: p.flag, withLog: p.flag }),
+  tracerConfig,
   timeout: p.withDefault(durationMs, CALL_TIMEOUT_MS),
   disableStack: p.flag,
   disableStorage: p.flag,
-  enableMemory: p.flag,
-  enableReturnData: p.flag,
+  enableMemory: p.optional(p.boolean),
+  enableReturnData: p.optional(p.boolean),
+  // The older names of those two, which Hardhat still uses.
+  disableMemory: p.withDefault(p.boolean, true),
+  disableReturnData: p.withDefault(p.boolean, true),
   limit: p.withDefault(p.count, 0),
-};
+  overrides: p.unsupported('code runs under the rules of its own block'),
+});
+
+export const traceOptions: p.Parser<TraceOptions> = p.map(
+  fields,
+  ({ disableMemory, disableReturnData, ...options }) => ({
+    ...options,
+    enableMemory: options.enableMemory ?? !disableMemory,
+    enableReturnData: options.enableReturnData ?? !disableReturnData,
+  }),
+);

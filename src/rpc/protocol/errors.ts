@@ -12,6 +12,7 @@ export const CODE = {
   refused: -32000,
   responseTooLarge: -32003,
   limitExceeded: -32005,
+  simulationLimit: -38026,
   reverted: 3,
   /** EIP-7966: the transaction is in the pool, and has no receipt yet. */
   notYetExecuted: 4,

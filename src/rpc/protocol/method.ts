@@ -12,6 +12,36 @@ export type Method = (params: readonly unknown[], socket: Socket | undefined) =>
 
 export type Methods = Record<string, Method>;
 
+/** Is told of each call of a method that exists, when it has ended. */
+export type CallObserver = (method: string, seconds: number, failed: boolean) => void;
+
+/** Gives the same methods, with each call timed. */
+export function observed(methods: Methods, onCall: CallObserver): Methods {
+  const observe =
+    (name: string, answer: Method): Method =>
+    (params, socket) => {
+      const startMs = performance.now();
+      const end = (failed: boolean): void =>
+        onCall(name, (performance.now() - startMs) / 1000, failed);
+      try {
+        const result = answer(params, socket);
+        if (!(result instanceof Promise)) end(false);
+        else
+          result.then(
+            () => end(false),
+            () => end(true),
+          );
+        return result;
+      } catch (error) {
+        end(true);
+        throw error;
+      }
+    };
+  return Object.fromEntries(
+    Object.entries(methods).map(([name, answer]) => [name, observe(name, answer)]),
+  );
+}
+
 /** A result that is JSON already, so that the main thread never walks a large one. */
 export class JsonText {
   constructor(readonly text: string) {}

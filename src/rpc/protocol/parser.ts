@@ -5,13 +5,16 @@ import { invalidParam, type RpcError } from './errors.js';
 export type Parser<T> = (value: unknown, name: string) => T;
 
 export function mismatch(value: unknown, name: string, expected: string): RpcError {
-  return invalidParam(name, `${value === undefined ? 'missing; ' : ''}expected ${expected}`);
+  const lacksPrefix =
+    typeof value === 'string' && /^[0-9a-f]+$/i.test(value) && /hex/.test(expected);
+  const hint = lacksPrefix ? ', not a hex string without 0x prefix' : '';
+  return invalidParam(name, `${value === undefined ? 'missing; ' : ''}expected ${expected}${hint}`);
 }
 
 function hexMatching(pattern: RegExp, expected: string): Parser<Hex> {
   return (value, name) => {
-    if (typeof value !== 'string' || !pattern.test(value)) throw mismatch(value, name, expected);
-    return value.toLowerCase() as Hex;
+    if (typeof value === 'string' && pattern.test(value)) return value.toLowerCase() as Hex;
+    throw mismatch(value, name, expected);
   };
 }
 
@@ -85,6 +88,18 @@ export function optional<T>(parse: Parser<T>): Parser<T | undefined> {
   return withDefault(parse, undefined);
 }
 
+/** For what another node would act on. Tools send it empty or zero to mean nothing, which passes. */
+export function unsupported(reason: string): Parser<undefined> {
+  return (value, name) => {
+    const isEmpty =
+      typeof value === 'string'
+        ? /^(0x0*)?$/.test(value)
+        : !value || (typeof value === 'object' && Object.keys(value).length === 0);
+    if (isEmpty) return undefined;
+    throw invalidParam(name, `not supported: ${reason}`);
+  };
+}
+
 /** False unless given. */
 export const flag = withDefault(boolean, false);
 
@@ -117,8 +132,16 @@ export function options<T extends object>(fields: { [K in keyof T]: Parser<T[K]>
   return (value, name) => parse(value ?? {}, name);
 }
 
+/** One object, of which each parser reads its own fields. */
+export function both<A extends object, B extends object>(
+  a: Parser<A>,
+  b: Parser<B>,
+): Parser<A & B> {
+  return (value, name) => ({ ...a(value, name), ...b(value, name) });
+}
+
 /** An object with keys of the client's choosing. */
-export function table<K extends Hex, V>(
+export function table<K extends string, V>(
   parseKey: Parser<K>,
   parseValue: Parser<V>,
   maxKeys: number,

@@ -5,17 +5,20 @@
  */
 import type { ExecResult } from '@ethereumjs/evm';
 import type { Hash, Hex } from '../../encoding/hex.js';
+import { MAX_BALANCE } from '../../execution/evm/fast-evm.js';
+import { EMPTY_ACCOUNT } from '../../storage/account.js';
 import type { ChainStore } from '../../storage/chain-store.js';
 import type { Header } from '../../storage/header.js';
 import { RANDOMNESS_ADDRESS } from '../../system/addresses.js';
 import { floorDataGas, intrinsicGas } from '../../transaction/gas.js';
+import { suggestFees } from '../chain/fees.js';
 import { requireHeader } from '../chain/find-block.js';
 import { quantity } from '../format/quantity.js';
-import type { Call } from '../params/call.js';
+import { isFree, type Call } from '../params/call.js';
 import { refused } from '../protocol/errors.js';
 import { CALL_TIMEOUT_MS, MAX_CALL_GAS } from '../protocol/limits.js';
 import { failureOf, isOutOfGas } from '../sandbox/failure.js';
-import { min, type Sandbox } from '../sandbox/sandbox.js';
+import { max, min, type Sandbox } from '../sandbox/sandbox.js';
 import { CALL_STIPEND } from '../tracers/tracer.js';
 import type { CallQuery } from './query.js';
 import { madeUpRandomness, openBlock, sandboxAfter } from './sandboxes.js';
@@ -56,12 +59,18 @@ export async function estimateGas(store: ChainStore, query: CallQuery): Promise<
     sandbox.context = { ...sandbox.context, timestamp: sandbox.context.timestamp + 1 };
     gas = (await estimator.raise(gas, sandbox.context.mixHash)) ?? gas;
   }
+  if (isFree(query.call) && query.blockOverrides?.baseFeePerGas === undefined) {
+    // The transaction will pay a fee, and code that stores or repays it does more if it is not zero.
+    estimator.sponsor();
+    gas = (await estimator.raise(gas, sandbox.context.mixHash)) ?? gas;
+  }
   return quantity(isRandom ? min(gas + gas / MARGIN_DIVISOR + MARGIN_GAS, estimator.cap) : gas);
 }
 
 class Estimator {
   readonly cap: bigint;
   readonly #leastGas: bigint;
+  #sponsoredFees: { maxFeePerGas: bigint; maxPriorityFeePerGas: bigint } | undefined;
   #starved = 0;
   #hasSettled = false;
   #hasCalledRandomness = false;
@@ -72,8 +81,7 @@ class Estimator {
     private readonly parent: Header,
     private readonly call: Call,
   ) {
-    const [intrinsic, floor] = [intrinsicGas(call), floorDataGas(call.data)];
-    this.#leastGas = intrinsic > floor ? intrinsic : floor;
+    this.#leastGas = max(intrinsicGas(call), floorDataGas(call.data));
     // Some tools send a gas of zero for "none".
     const limits = [call.gas || undefined, sandbox.affordableGas(call), MAX_CALL_GAS];
     this.cap = limits.reduce<bigint>(
@@ -93,6 +101,14 @@ class Estimator {
     return this.sandbox.hasReadRandomness || (this.#hasSettled && this.#hasCalledRandomness);
   }
 
+  /** From now on the call pays the next block's fees, with coins that its sender is given for them. */
+  sponsor(): void {
+    const { nextBaseFee } = this.parent;
+    const { tip } = suggestFees(this.parent);
+    this.sandbox.context = { ...this.sandbox.context, baseFeePerGas: nextBaseFee };
+    this.#sponsoredFees = { maxFeePerGas: nextBaseFee + tip, maxPriorityFeePerGas: tip };
+  }
+
   /** A limit of at least `known` that works under this randomness, or `known` if none does. */
   async raise(known: bigint | undefined, randomness: Hash): Promise<bigint | undefined> {
     if (known !== undefined) {
@@ -110,7 +126,7 @@ class Estimator {
       const { result, starved } = await this.#try(gas, randomness);
       return !result.exceptionError && starved <= ample.starved;
     };
-    let low = [ample.gasSpent, known ?? 0n].reduce((a, b) => (a > b ? a : b), this.#leastGas);
+    let low = [ample.gasSpent, known ?? 0n].reduce(max, this.#leastGas);
     if (await works(low)) return low;
     let high = this.cap;
     // Mostly this first guess works. If not, the answer is still far nearer to `low` than to the cap.
@@ -130,14 +146,22 @@ class Estimator {
   }
 
   #try(gas: bigint, mixHash: Hash): Promise<Trial> {
-    const { sandbox, call } = this;
+    const { sandbox } = this;
+    const call = { ...this.call, ...this.#sponsoredFees };
     sandbox.context = { ...sandbox.context, mixHash };
     this.#starved = 0;
     return sandbox.withoutEffect(async () => {
       this.#hasSettled = openBlock(sandbox, this.parent);
+      if (this.#sponsoredFees) this.#fund(gas * this.#sponsoredFees.maxFeePerGas);
       const { execResult: result } = await sandbox.run(call, gas);
       const gasSpent = intrinsicGas(call) + result.executionGasUsed;
       return { result, gasSpent, starved: this.#starved };
     });
+  }
+
+  #fund(amount: bigint): void {
+    const { state } = this.sandbox.machine;
+    const { nonce, balance } = state.account(this.call.from) ?? EMPTY_ACCOUNT;
+    state.setFunds(this.call.from, nonce, min(balance + amount, MAX_BALANCE));
   }
 }

@@ -12,10 +12,17 @@ export interface CallQuery extends Partial<Overrides> {
 
 export type Query =
   | (CallQuery & { readonly type: 'call' | 'estimate' | 'accessList' })
-  | (CallQuery & { readonly type: 'traceCall'; readonly options: TraceOptions })
+  | TraceCallQuery
   | ReplayQuery
   | OtterscanQuery
   | { readonly type: 'simulate'; readonly number: number; readonly simulation: Simulation };
+
+export interface TraceCallQuery extends CallQuery {
+  readonly type: 'traceCall';
+  /** Runs the call before this transaction of the block, and not after them all. */
+  readonly txIndex: number | undefined;
+  readonly options: TraceOptions;
+}
 
 export interface ReplayQuery {
   readonly type: 'replay';

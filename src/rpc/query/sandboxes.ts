@@ -2,20 +2,22 @@
 import { randomBytes } from 'node:crypto';
 import { fromHex, toHex, ZERO_HASH, type Hash } from '../../encoding/hex.js';
 import { BlockRunner } from '../../execution/block-runner.js';
+import { Overlay } from '../../execution/state/overlay.js';
 import { recordParentHash, systemEvmOf } from '../../execution/system-calls.js';
-import { vmAt, type Machine } from '../../execution/vm-at.js';
+import { vmOn, type Machine } from '../../execution/vm-at.js';
 import { EMPTY_ACCOUNT } from '../../storage/account.js';
 import type { ChainStore } from '../../storage/chain-store.js';
 import { beginBlock } from '../../system/begin-block.js';
 import { requireHeader } from '../chain/find-block.js';
+import { isFree } from '../params/call.js';
 import type { BlockOverrides, StateOverrides } from '../params/overrides.js';
-import { invalidParam } from '../protocol/errors.js';
+import { refused } from '../protocol/errors.js';
 import { Sandbox, type BlockContext } from '../sandbox/sandbox.js';
 import type { CallQuery } from './query.js';
 
-/** In the named block itself, whose randomness is public already. */
-export function sandboxAt(store: ChainStore, query: CallQuery): Sandbox {
-  return create(store, query, requireHeader(store, query.number));
+/** In the named block itself, whose randomness is public already, and by default on its state. */
+export function sandboxAt(store: ChainStore, query: CallQuery, state?: Overlay): Sandbox {
+  return create(store, query, requireHeader(store, query.number), state);
 }
 
 /** In a block after the named one, where a transaction sent now would run. */
@@ -51,10 +53,18 @@ export function madeUpRandomness(): Hash {
   return toHex(randomBytes(32));
 }
 
-function create(store: ChainStore, query: CallQuery, context: BlockContext): Sandbox {
-  const machine = vmAt(store, query.number, context.number);
+function create(
+  store: ChainStore,
+  query: CallQuery,
+  block: BlockContext,
+  state?: Overlay,
+): Sandbox {
+  // A free call has a gas price of zero, and code may count on the base fee being no higher.
+  const baseFeePerGas = isFree(query.call) ? 0n : block.baseFeePerGas;
+  const context = overrideBlock({ ...block, baseFeePerGas }, query.blockOverrides);
+  const machine = vmOn(store, state ?? new Overlay(store.stateAt(query.number)), context.number);
   overrideState(machine, query.stateOverrides);
-  return new Sandbox(machine, overrideBlock(context, query.blockOverrides));
+  return new Sandbox(machine, context);
 }
 
 export function overrideBlock(context: BlockContext, overrides?: BlockOverrides): BlockContext {
@@ -65,6 +75,7 @@ export function overrideBlock(context: BlockContext, overrides?: BlockOverrides)
     gasLimit: overrides?.gasLimit ?? context.gasLimit,
     baseFeePerGas: overrides?.baseFeePerGas ?? context.baseFeePerGas,
     mixHash: overrides?.prevRandao ?? context.mixHash,
+    blobBaseFee: overrides?.blobBaseFee,
   };
 }
 
@@ -82,9 +93,8 @@ export function overrideState({ state, evm }: Machine, overrides?: StateOverride
     const destination = override.movePrecompileToAddress;
     if (override.code ?? destination) evm.precompiles.delete(address.slice(2));
     if (destination === undefined) continue;
-    const name = `stateOverrides.${address}.movePrecompileToAddress`;
-    if (!precompile) throw invalidParam(name, 'the account is not a precompile');
-    if (overrides?.has(destination)) throw invalidParam(name, 'the destination is overridden too');
+    if (!precompile) throw refused(`account ${address} is not a precompile`);
+    if (overrides?.has(destination)) throw refused(`account ${destination} is already overridden`);
     evm.precompiles.set(destination.slice(2), precompile);
   }
 }

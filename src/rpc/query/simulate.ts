@@ -5,7 +5,7 @@ import { nextBaseFee } from '../../execution/base-fee.js';
 import { Machine } from '../../execution/evm/machine.js';
 import { FlatState } from '../../execution/state/flat-state.js';
 import { Overlay } from '../../execution/state/overlay.js';
-import { vmAt } from '../../execution/vm-at.js';
+import { forkAt } from '../../execution/vm-at.js';
 import type { ChainStore } from '../../storage/chain-store.js';
 import { encodeHeader } from '../../storage/header.js';
 import { bloomOf, encodeReceipt, type ExecutedTransaction } from '../../storage/receipt.js';
@@ -15,7 +15,7 @@ import { requireHeader } from '../chain/find-block.js';
 import { formatBlock, type HashedHeader } from '../format/block.js';
 import { JsonList } from '../format/json-list.js';
 import type { Call } from '../params/call.js';
-import type { SimulatedBlock, Simulation } from '../params/simulation.js';
+import { tooManyBlocks, type SimulatedBlock, type Simulation } from '../params/simulation.js';
 import { asRpcError, RpcError } from '../protocol/errors.js';
 import { MAX_CALL_GAS, MAX_SIMULATED_BLOCKS } from '../protocol/limits.js';
 import { min, Sandbox, type BlockContext } from '../sandbox/sandbox.js';
@@ -33,7 +33,6 @@ const CODE = {
   numberOutOfOrder: -38020,
   timeOutOfOrder: -38021,
   initcodeSize: -38025,
-  limit: -38026,
 };
 
 const CODES_BY_WORDING = [
@@ -57,11 +56,12 @@ export async function simulate(
   const blocks = new JsonList();
   for (const block of simulation.blockStateCalls) {
     const wanted = block.blockOverrides?.number ?? number + blocks.length + 1;
-    if (wanted > number + MAX_SIMULATED_BLOCKS) {
-      throw new RpcError(CODE.limit, `over ${MAX_SIMULATED_BLOCKS} blocks`);
-    }
+    if (wanted > number + MAX_SIMULATED_BLOCKS) throw tooManyBlocks();
     if (wanted <= number + blocks.length) {
-      throw new RpcError(CODE.numberOutOfOrder, 'block numbers must be in order');
+      throw new RpcError(
+        CODE.numberOutOfOrder,
+        `block numbers must be in order: ${wanted} <= ${number + blocks.length}`,
+      );
     }
     while (number + blocks.length + 1 < wanted) blocks.add(await simulator.add(EMPTY_BLOCK));
     blocks.add(await simulator.add(block));
@@ -71,7 +71,6 @@ export async function simulate(
 
 class Simulator {
   readonly #state: FlatState;
-  readonly #fork: Machine['fork'];
   readonly #hashes = new Map<number, Hash>();
   #parent: HashedHeader;
   /** Of all the blocks together. */
@@ -83,7 +82,6 @@ class Simulator {
     private readonly options: Simulation,
   ) {
     this.#parent = requireHeader(store, number);
-    this.#fork = vmAt(store, number, number + 1).fork;
     const nodes = new StateTable(store.db, FIRST_NODE_ID);
     this.#state = new FlatState(nodes, store.stateAt(number).root);
   }
@@ -92,7 +90,11 @@ class Simulator {
   async add(block: SimulatedBlock): Promise<string> {
     const hashOf = (number: number): Hash =>
       this.#hashes.get(number) ?? this.store.header(number)?.hash ?? ZERO_HASH;
-    const machine = new Machine(this.#fork, new Overlay(this.#state), hashOf);
+    const machine = new Machine(
+      forkAt(this.store, this.#parent.number + 1),
+      new Overlay(this.#state),
+      hashOf,
+    );
     const sandbox = new Sandbox(machine, this.#contextOf(block));
     overrideState(machine, block.stateOverrides);
     openBlock(sandbox, this.#parent);
@@ -130,11 +132,15 @@ class Simulator {
       timestamp: parent.timestamp + 1,
       baseFeePerGas: hasFee ? nextBaseFee(parent, minBaseFee) : 0n,
       mixHash: ZERO_HASH,
+      blobBaseFee: undefined,
     };
     const context = overrideBlock(next, blockOverrides);
     // Our blocks may share a second.
     if (context.timestamp < parent.timestamp) {
-      throw new RpcError(CODE.timeOutOfOrder, 'block timestamps must be in order');
+      throw new RpcError(
+        CODE.timeOutOfOrder,
+        `block timestamps must be in order: ${context.timestamp} < ${parent.timestamp}`,
+      );
     }
     return context;
   }

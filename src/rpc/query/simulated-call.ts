@@ -3,15 +3,16 @@ import type { RunTxResult } from '@ethereumjs/vm';
 import { keccakHex } from '../../crypto/hash.js';
 import { fromHex, toHex, type Address } from '../../encoding/hex.js';
 import type { ExecutedTransaction, Log } from '../../storage/receipt.js';
-import { quantity } from '../format/quantity.js';
+import { intrinsicGas } from '../../transaction/gas.js';
+import { padded, quantity } from '../format/quantity.js';
 import { formatLog } from '../format/receipt.js';
 import type { Place } from '../format/transaction.js';
 import type { Call } from '../params/call.js';
 import { CODE } from '../protocol/errors.js';
 import { failureOf } from '../sandbox/failure.js';
-import type { Sandbox } from '../sandbox/sandbox.js';
+import { max, type Sandbox } from '../sandbox/sandbox.js';
 import { CallTracer, type Frame } from '../tracers/call-tracer.js';
-import { observe, padded } from '../tracers/tracer.js';
+import { observe } from '../tracers/tracer.js';
 
 /** Transfers of the coin are shown as those of an ERC-20 at ERC-7528's address. */
 const COIN_ADDRESS: Address = `0x${'e'.repeat(40)}`;
@@ -21,6 +22,8 @@ const VM_ERROR_CODE = -32015;
 export interface SimulatedCall {
   readonly executed: ExecutedTransaction;
   readonly result: RunTxResult;
+  /** Before refunds. */
+  readonly maxUsedGas: bigint;
   /** The receipt's logs, with the transfers among them if those were asked for. */
   readonly shownLogs: readonly Log[];
 }
@@ -57,12 +60,16 @@ export async function runCall(
     firstLogIndex: before ? before.firstLogIndex + before.logs.length : 0,
   };
   const shownLogs = traceTransfers ? [...logsAndTransfers(tracer.finish(gas, result))] : logs;
-  return { executed, result, shownLogs };
+  const maxUsedGas = max(
+    intrinsicGas(call) + result.execResult.executionGasUsed,
+    result.totalGasSpent,
+  );
+  return { executed, result, maxUsedGas, shownLogs };
 }
 
 export function formatCalls(calls: readonly SimulatedCall[], block: Place): object[] {
   let logCount = 0;
-  return calls.map(({ executed, result: { execResult }, shownLogs }) => {
+  return calls.map(({ executed, result: { execResult }, maxUsedGas, shownLogs }) => {
     const shown = { ...executed, logs: shownLogs, firstLogIndex: logCount };
     logCount += shownLogs.length;
     const failure = failureOf(execResult);
@@ -70,6 +77,7 @@ export function formatCalls(calls: readonly SimulatedCall[], block: Place): obje
       status: failure ? '0x0' : '0x1',
       returnData: toHex(execResult.returnValue),
       gasUsed: quantity(executed.gasUsed),
+      maxUsedGas: quantity(maxUsedGas),
       logs: shownLogs.map((_log, index) => formatLog(shown, index, block)),
       error:
         failure &&

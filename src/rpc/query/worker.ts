@@ -28,7 +28,7 @@ async function resultOf(query: Query): Promise<string> {
     case 'simulate':
       return simulate(store, query.number, query.simulation);
     case 'traceCall':
-      return traceCall(store, query, query.options);
+      return traceCall(store, query);
     case 'otterscan':
       return JSON.stringify(await answerOtterscan(store, query));
     case 'replay':

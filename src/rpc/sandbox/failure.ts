@@ -1,11 +1,12 @@
 /** Why code failed, in go-ethereum's words, which tools match. */
 import { EVMError, type EVMResult, type ExecResult } from '@ethereumjs/evm';
 import { toHex, type Hex } from '../../encoding/hex.js';
+import { quantity } from '../format/quantity.js';
 import { CODE, refused, RpcError } from '../protocol/errors.js';
 
 const is = EVMError.errorMessages;
 
-const REVERTED = 'execution reverted';
+export const REVERTED = 'execution reverted';
 
 const WORDING: Partial<Record<string, string>> = {
   [is.REVERT]: REVERTED,
@@ -13,11 +14,16 @@ const WORDING: Partial<Record<string, string>> = {
   [is.CODESIZE_EXCEEDS_MAXIMUM]: 'max code size exceeded',
   [is.INITCODE_SIZE_VIOLATION]: 'max initcode size exceeded',
   [is.INVALID_BYTECODE_RESULT]: 'invalid code: must not begin with 0xef',
-  [is.STACK_OVERFLOW]: 'stack limit reached 1024',
+  [is.STACK_OVERFLOW]: 'stack limit reached 1024 (1023)',
   [is.STATIC_STATE_CHANGE]: 'write protection',
   [is.CREATE_COLLISION]: 'contract address collision',
   [is.INSUFFICIENT_BALANCE]: 'insufficient balance for transfer',
 };
+
+const RETURNDATACOPY = 0x3e;
+
+/** Invalid opcodes that go-ethereum calls by name. CLZ is one before Osaka. */
+const NAMED_OPCODES: Partial<Record<number, string>> = { 0x1e: 'CLZ', 0xfe: 'INVALID' };
 
 /** Solidity's `Error(string)` and `Panic(uint256)`. */
 const ERROR_SELECTOR = '0x08c379a0';
@@ -40,13 +46,28 @@ export function isRevert({ exceptionError }: ExecResult): boolean {
   return exceptionError?.error === is.REVERT;
 }
 
-export function isOutOfGas({ exceptionError }: ExecResult): boolean {
-  const error = exceptionError?.error;
-  return error === is.OUT_OF_GAS || error === is.CODESTORE_OUT_OF_GAS;
+export function isOutOfGas(result: ExecResult): boolean {
+  const error = result.exceptionError?.error;
+  return (
+    (error === is.OUT_OF_GAS && !readsPastReturnData(result)) || error === is.CODESTORE_OUT_OF_GAS
+  );
 }
 
-export function errorTextOf({ exceptionError }: ExecResult): string | undefined {
+/** The library reports this as a lack of gas, which no amount would fix. */
+function readsPastReturnData({ exceptionError, runState }: ExecResult): boolean {
+  if (exceptionError?.error !== is.OUT_OF_GAS || runState?.opCode !== RETURNDATACOPY) return false;
+  const [length = 0n, offset = 0n] = runState.stack.getStack().slice(-3);
+  return offset + length > runState.returnBytes.length;
+}
+
+export function errorTextOf(result: ExecResult): string | undefined {
+  const { exceptionError, runState } = result;
   if (!exceptionError) return undefined;
+  if (readsPastReturnData(result)) return 'return data out of bounds';
+  if (exceptionError.error === is.INVALID_OPCODE && runState) {
+    const { opCode } = runState;
+    return `invalid opcode: ${NAMED_OPCODES[opCode] ?? `opcode ${quantity(opCode)} not defined`}`;
+  }
   // The library appends the place to this one.
   if (exceptionError.error.startsWith(is.INVALID_JUMP)) return 'invalid jump destination';
   return WORDING[exceptionError.error] ?? exceptionError.error;

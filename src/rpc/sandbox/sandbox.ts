@@ -2,24 +2,24 @@
 import type { Block } from '@ethereumjs/block';
 import type { TypedTransaction } from '@ethereumjs/tx';
 import { runTx, type RunTxResult } from '@ethereumjs/vm';
-import { fromHex, ZERO_HASH, type Address } from '../../encoding/hex.js';
+import { fromHex, toHex, ZERO_HASH, type Address } from '../../encoding/hex.js';
 import { vmAddress, type Machine } from '../../execution/vm-at.js';
 import type { HeaderFields } from '../../storage/header.js';
 import { NO_BYTES } from '../../storage/state-reader.js';
 import { checkTransaction } from '../../transaction/decode.js';
 import { maxCostOf, type CheckedTransaction } from '../../transaction/transaction.js';
 import { BLOB_BASE_FEE } from '../chain/fees.js';
-import type { Call } from '../params/call.js';
+import { checkChainId, type Call } from '../params/call.js';
 import { refused } from '../protocol/errors.js';
 import { MAX_CALL_GAS } from '../protocol/limits.js';
 
-/** EIP-7702's mark on an account's code. */
-const DELEGATION_PREFIX = 0xef;
+/** EIP-7702's mark on an account's code, which the delegate's address follows. */
+const DELEGATION_PREFIX = '0xef0100';
 
 export type BlockContext = Pick<
   HeaderFields,
   'number' | 'timestamp' | 'coinbase' | 'gasLimit' | 'baseFeePerGas' | 'mixHash'
->;
+> & { readonly blobBaseFee?: bigint | undefined };
 
 export class Sandbox {
   /** Whether any code has asked for `block.prevrandao`. */
@@ -68,12 +68,13 @@ export class Sandbox {
   /** Keeps the call's changes. Throws, in go-ethereum's words, if no block could hold it. */
   async run(call: Call, gasLimit = this.allowance(call)): Promise<RunTxResult> {
     const { vm, evm, state } = this.machine;
+    checkChainId(call, this.machine.fork.chainId());
     const transaction = this.transactionOf(call, gasLimit);
     const tx = this.#validate(transaction);
     state.setFunds(call.from, transaction.nonce, state.account(call.from)?.balance ?? 0n);
 
     // A call may be free, and may come from a contract. The library would refuse both, so it sees
-    // the real base fee and the sender's code only once it has started on the first message.
+    // the block's base fee and the sender's code only once it has started on the first message.
     const header = this.#header(transaction.maxFeePerGas === 0n ? 0n : this.context.baseFeePerGas);
     const restoreCode = this.#hideCode(call.from);
     evm.events.once('beforeMessage', () => {
@@ -128,15 +129,14 @@ export class Sandbox {
   #hideCode(sender: Address): () => void {
     const { state } = this.machine;
     const code = state.code(sender);
-    const isDelegation = code[0] === DELEGATION_PREFIX && code[1] === 1 && code[2] === 0;
-    if (code.length === 0 || isDelegation) return () => undefined;
+    if (code.length === 0 || delegateOf(code)) return () => undefined;
     state.setCode(sender, NO_BYTES);
     return () => state.setCode(sender, code);
   }
 
   /** Not the library's header, which refuses some overrides and cannot tell who reads it. */
   #header(baseFeePerGas: bigint): Partial<Block['header']> & { baseFeePerGas: bigint } {
-    const { number, timestamp, coinbase, gasLimit, mixHash } = this.context;
+    const { number, timestamp, coinbase, gasLimit, mixHash, blobBaseFee } = this.context;
     const readRandomness = (): Uint8Array => {
       this.hasReadRandomness = true;
       return fromHex(mixHash);
@@ -147,12 +147,20 @@ export class Sandbox {
       coinbase: vmAddress(coinbase),
       gasLimit: BigInt(gasLimit),
       baseFeePerGas,
-      getBlobGasPrice: () => BLOB_BASE_FEE,
+      getBlobGasPrice: () => blobBaseFee ?? BLOB_BASE_FEE,
       get prevRandao() {
         return readRandomness();
       },
     };
   }
+}
+
+export function delegateOf(code: Uint8Array): Address | undefined {
+  return toHex(code.subarray(0, 3)) === DELEGATION_PREFIX ? toHex(code.subarray(3, 23)) : undefined;
+}
+
+export function max(a: bigint, b: bigint): bigint {
+  return a > b ? a : b;
 }
 
 export function min(a: bigint, b: bigint): bigint {

@@ -2,18 +2,20 @@
 import type { EVMResult, InterpreterStep, Message } from '@ethereumjs/evm';
 import type { RunTxResult } from '@ethereumjs/vm';
 import { toHex, type Address, type Hash, type Hex } from '../../encoding/hex.js';
-import { quantity } from '../format/quantity.js';
-import type { TraceOptions } from '../params/trace-options.js';
+import { padded, quantity } from '../format/quantity.js';
+import type { TracerConfig } from '../params/trace-options.js';
 import { responseTooLarge } from '../protocol/errors.js';
 import { MAX_RESPONSE_BYTES } from '../protocol/limits.js';
 import { errorTextOf, isRevert, revertReasonOf } from '../sandbox/failure.js';
 import { min } from '../sandbox/sandbox.js';
-import { CALL_STIPEND, padded, peek, type Tracer } from './tracer.js';
+import { CALL_STIPEND, memoryAt, peek, type Tracer } from './tracer.js';
 
 export interface FrameLog {
   readonly address: Address;
   readonly topics: readonly Hash[];
   readonly data: Hex;
+  /** Among the logs of the block. */
+  index?: Hex;
   /** How many of the frame's calls came before it. */
   readonly position: Hex;
 }
@@ -33,19 +35,21 @@ export interface Frame {
   logs?: FrameLog[] | undefined;
 }
 
-const CALLS = new Set(['CALL', 'CALLCODE', 'DELEGATECALL', 'STATICCALL']);
+export const CALLS = new Set(['CALL', 'CALLCODE', 'DELEGATECALL', 'STATICCALL']);
 const MAX_DEPTH = 1024;
 /** About what a frame or a log takes as JSON, beside its data. */
 const ITEM_BYTES = 250;
 
 export class CallTracer implements Tracer {
   readonly #open: Frame[] = [];
+  /** In the order in which they were made, those of frames that then failed included. */
+  readonly #logs: { readonly frame: Frame; readonly log: FrameLog }[] = [];
   #root: Frame | undefined;
   /** The opcode under way. Its effect is recorded once it is known not to have failed. */
   #running: InterpreterStep | undefined;
   #bytes = 0;
 
-  constructor(private readonly config: TraceOptions['tracerConfig']) {}
+  constructor(private readonly config: Pick<TracerConfig, 'onlyTopCall' | 'withLog'>) {}
 
   enter(message: Message): void {
     const cause = this.#running;
@@ -89,8 +93,10 @@ export class CallTracer implements Tracer {
   }
 
   /** The outermost frame has the gas of the whole transaction. */
-  finish(gasLimit: bigint, { totalGasSpent }: RunTxResult): Frame {
+  finish(gasLimit: bigint, { totalGasSpent }: RunTxResult, firstLogIndex = 0): Frame {
     if (!this.#root) throw new Error('the transaction sent no message');
+    const kept = this.#logs.filter(({ frame }) => frame.logs);
+    kept.forEach(({ log }, index) => (log.index = quantity(firstLogIndex + index)));
     const calls = this.config.onlyTopCall ? undefined : this.#root.calls;
     return { ...this.#root, gas: quantity(gasLimit), gasUsed: quantity(totalGasSpent), calls };
   }
@@ -125,7 +131,7 @@ export class CallTracer implements Tracer {
       value: hasValue ? quantity(value) : undefined,
       gas: quantity(gas),
       gasUsed: '0x0',
-      input: memoryAt(step, first + Number(hasValue)),
+      input: toHex(memoryAt(step, first + Number(hasValue))),
       error:
         step.depth >= MAX_DEPTH ? 'max call depth exceeded' : 'insufficient balance for transfer',
     });
@@ -135,12 +141,14 @@ export class CallTracer implements Tracer {
     const frame = this.#open.at(-1);
     if (!frame) return;
     const length = Number(step.opcode.name.slice('LOG'.length));
-    (frame.logs ??= []).push({
+    const log = {
       address: step.address.toString(),
       topics: Array.from({ length }, (_, index) => padded(peek(step, 2 + index), 32)),
-      data: this.#counted(memoryAt(step, 0)),
-      position: quantity(frame.calls?.length ?? 0),
-    });
+      data: this.#counted(toHex(memoryAt(step, 0))),
+      position: quantity(this.config.onlyTopCall ? 0 : (frame.calls?.length ?? 0)),
+    };
+    (frame.logs ??= []).push(log);
+    this.#logs.push({ frame, log });
   }
 
   #add(frame: Frame): Frame {
@@ -155,14 +163,6 @@ export class CallTracer implements Tracer {
     if (this.#bytes > MAX_RESPONSE_BYTES) throw responseTooLarge();
     return hex;
   }
-}
-
-/** The range named by two items of the stack. Memory is as it was before the opcode grew it. */
-function memoryAt(step: InterpreterStep, distance: number): Hex {
-  const offset = Number(peek(step, distance));
-  const bytes = new Uint8Array(Number(peek(step, distance + 1)));
-  bytes.set(step.memory.subarray(offset, offset + bytes.length));
-  return toHex(bytes);
 }
 
 function dropLogs(frame: Frame): void {

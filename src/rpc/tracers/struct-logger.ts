@@ -3,10 +3,10 @@ import type { EVMResult, InterpreterStep, Message } from '@ethereumjs/evm';
 import type { RunTxResult } from '@ethereumjs/vm';
 import { toHex, type Address, type Hash, type Hex } from '../../encoding/hex.js';
 import { JsonList } from '../format/json-list.js';
-import { quantity } from '../format/quantity.js';
+import { padded, quantity } from '../format/quantity.js';
 import type { TraceOptions } from '../params/trace-options.js';
 import { errorTextOf, isRevert } from '../sandbox/failure.js';
-import { CALL_STIPEND, padded, peek, type Tracer } from './tracer.js';
+import { CALL_STIPEND, peek, type Tracer } from './tracer.js';
 
 const HALTS = new Set(['STOP', 'RETURN', 'REVERT', 'SELFDESTRUCT']);
 

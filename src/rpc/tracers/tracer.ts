@@ -33,8 +33,10 @@ export function peek({ stack }: Pick<InterpreterStep, 'stack'>, distance: number
   return stack.at(-1 - distance) ?? 0n;
 }
 
-export function padded(value: bigint, bytes: number): `0x${string}` {
-  return `0x${BigInt.asUintN(8 * bytes, value)
-    .toString(16)
-    .padStart(2 * bytes, '0')}`;
+/** The range named by two items of the stack. Memory is as it was before the opcode grew it. */
+export function memoryAt(step: InterpreterStep, distance: number): Uint8Array {
+  const offset = Number(peek(step, distance));
+  const bytes = new Uint8Array(Number(peek(step, distance + 1)));
+  bytes.set(step.memory.subarray(offset, offset + bytes.length));
+  return bytes;
 }

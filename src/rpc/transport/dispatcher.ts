@@ -3,11 +3,11 @@ import { asRpcError, CODE, limitExceeded, responseTooLarge, RpcError } from '../
 import { MAX_BATCH_CALLS, MAX_HELD_BYTES, MAX_RESPONSE_BYTES } from '../protocol/limits.js';
 import { JsonText, type Method, type Methods, type Socket } from '../protocol/method.js';
 import { isObject } from '../protocol/parser.js';
+import { unknownMethod } from '../protocol/unknown-method.js';
 import type { Pacer } from '../scheduling/pacer.js';
 
 /** What a request costs beside its text, so that tiny ones are bounded in number too. */
 const REQUEST_OVERHEAD_BYTES = 4096;
-const MAX_ECHOED_NAME_LENGTH = 64;
 
 /** Settles once the text is written or the client is gone. Notifications get an empty text. */
 export type Reply = (text: string) => Promise<void>;
@@ -86,10 +86,7 @@ export class Dispatcher {
       throw new RpcError(CODE.invalidRequest, 'invalid request: expected jsonrpc "2.0" and method');
     }
     const method = this.#methods.get(request.method);
-    if (!method) {
-      const name = request.method.slice(0, MAX_ECHOED_NAME_LENGTH);
-      throw new RpcError(CODE.methodNotFound, `the method ${name} does not exist`);
-    }
+    if (!method) throw unknownMethod(request.method);
     const params = request.params ?? [];
     if (!Array.isArray(params)) {
       throw new RpcError(CODE.invalidParams, 'invalid params: expected an array');

@@ -2,7 +2,7 @@ import express, { type ErrorRequestHandler, type RequestHandler, type Response }
 import { CODE, RpcError } from '../protocol/errors.js';
 import { MAX_REQUEST_BYTES } from '../protocol/limits.js';
 import { isObject } from '../protocol/parser.js';
-import { isCorsOrigin, isHostAllowed, type AccessOptions } from './access.js';
+import { hostRefusal, isCorsOrigin, type AccessOptions } from './access.js';
 import { errorText, type Dispatcher } from './dispatcher.js';
 
 export interface HttpOptions extends AccessOptions {
@@ -28,8 +28,9 @@ export function createHttpApp(dispatcher: Dispatcher, options: HttpOptions): exp
 
 function guard(options: AccessOptions): RequestHandler {
   return (request, response, next) => {
-    if (!isHostAllowed(request, options)) {
-      refuse(response, 403, 'invalid host specified');
+    const refusal = hostRefusal(request, options);
+    if (refusal !== undefined) {
+      refuse(response, 403, refusal);
       return;
     }
     const { origin } = request.headers;

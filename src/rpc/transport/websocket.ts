@@ -3,8 +3,10 @@ import { WebSocketServer, type WebSocket } from 'ws';
 import { MAX_CONNECTIONS, MAX_HELD_BYTES, MAX_REQUEST_BYTES } from '../protocol/limits.js';
 import { MAX_UNREAD_BYTES, PING_INTERVAL_MS } from '../protocol/limits.js';
 import type { Socket } from '../protocol/method.js';
-import { isHostAllowed, isSocketOriginAllowed, type AccessOptions } from './access.js';
+import { hostRefusal, originRefusal, type AccessOptions } from './access.js';
 import type { Dispatcher } from './dispatcher.js';
+
+const FORBIDDEN = 'HTTP/1.1 403 Forbidden\r\nConnection: close\r\nContent-Type: text/plain\r\n\r\n';
 
 /**
  * Node hands every request that offers an upgrade to the `upgrade` listener. Java's HTTP client and
@@ -31,11 +33,12 @@ export function acceptWebSockets(
   const sockets = new WebSocketServer({ noServer: true, maxPayload: MAX_REQUEST_BYTES });
   const unread = { bytes: 0 };
   server.on('upgrade', (request, stream, head) => {
-    if (isHostAllowed(request, options) && isSocketOriginAllowed(request, options)) {
+    const refusal = hostRefusal(request, options) ?? originRefusal(request, options);
+    if (refusal === undefined) {
       sockets.handleUpgrade(request, stream, head, (client) => serve(client, dispatcher, unread));
     } else {
       stream.on('error', () => stream.destroy());
-      stream.end('HTTP/1.1 403 Forbidden\r\nConnection: close\r\n\r\n', () => stream.destroy());
+      stream.end(`${FORBIDDEN}${refusal}\n`, () => stream.destroy());
     }
   });
   return () => {
