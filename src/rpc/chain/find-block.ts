@@ -1,4 +1,4 @@
-import type { ChainStore } from '../../storage/chain-store.js';
+import { HistoryUnavailableError, type ChainStore } from '../../storage/chain-store.js';
 import type { Header } from '../../storage/header.js';
 import type { BlockId } from '../params/block-id.js';
 import { refused } from '../protocol/errors.js';
@@ -6,7 +6,12 @@ import { refused } from '../protocol/errors.js';
 /** No block exists before it is final, so `pending` is the head. */
 export function findHeader(store: ChainStore, id: BlockId): Header | undefined {
   if (typeof id === 'string') return store.head();
-  return typeof id === 'number' ? store.header(id) : store.headerByHash(id.hash);
+  if (typeof id === 'number') return store.header(id);
+  const header = store.headerByHash(id.hash);
+  const first = store.firstBlock();
+  // A node that lacks old blocks cannot say that there is no such block.
+  if (!header && first > 0) throw new HistoryUnavailableError(`block ${id.hash}`, first);
+  return header && store.header(header.number);
 }
 
 export function requireHeader(store: ChainStore, id: BlockId): Header {

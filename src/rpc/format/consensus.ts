@@ -43,10 +43,7 @@ function formatLatticeBlock(block: LatticeBlock, consensusTimestampMs: number): 
   };
 }
 
-export function formatEpoch(
-  { epoch, firstBlock, lastBlock }: StoredEpoch,
-  startMs: number,
-): object {
+export function formatEpoch({ epoch, firstBlock, lastBlock, startMs }: StoredEpoch): object {
   const addresses = ({ members }: Committee): Address[] => members.map(({ address }) => address);
   const settings = Object.entries<number | bigint>({ ...epoch.config });
   return {

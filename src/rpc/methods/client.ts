@@ -34,7 +34,7 @@ export function clientMethods({ backend }: Context): Methods {
     eth_capabilities: method({}, () => {
       const { number, hash } = store.head();
       const from = (oldest: number): object => ({ disabled: false, oldestBlock: quantity(oldest) });
-      const [all, state] = [from(0), from(store.extent().oldestState)];
+      const [all, state] = [from(store.firstBlock()), from(store.extent().oldestState)];
       const head = { number: quantity(number), hash };
       return { head, blocks: all, tx: all, receipts: all, logs: all, state, stateproofs: state };
     }),

@@ -1,9 +1,11 @@
 /** EIP-7910. Each change of the protocol version is a fork. */
+import assert from 'node:assert/strict';
 import { crc32 } from 'node:zlib';
-import { RULES, type EvmFork, type Rules } from '../../consensus/model/rules.js';
+import type { Epoch } from '../../consensus/model/epoch.js';
+import { RULES, rulesOf, type EvmFork, type Rules } from '../../consensus/model/rules.js';
 import { fromHex, type Hex } from '../../encoding/hex.js';
 import { rulesAt } from '../../execution/rules-at.js';
-import type { ChainStore } from '../../storage/chain-store.js';
+import { HistoryUnavailableError, type ChainStore } from '../../storage/chain-store.js';
 import { HISTORY_ADDRESS } from '../../system/addresses.js';
 import { requireHeader } from '../chain/find-block.js';
 import { padded, quantity } from '../format/quantity.js';
@@ -37,7 +39,7 @@ export function configMethods({ backend: { store } }: Context): Methods {
 
   function currentFork(head: number): Fork {
     latest ??= {
-      rules: rulesAt(store, 0),
+      rules: rulesOf(genesisEpoch(store)),
       activationTime: 0,
       id: crc32(fromHex(store.genesisHash)),
     };
@@ -67,13 +69,22 @@ export function configMethods({ backend: { store } }: Context): Methods {
   };
 }
 
+function genesisEpoch(store: ChainStore): Epoch {
+  const stored = store.epoch(0);
+  assert(stored, 'every node keeps epoch 0');
+  return stored.epoch;
+}
+
 function forkAfter({ id }: Fork, rules: Rules, activationTime: number): Fork {
   return { rules, activationTime, id: crc32(fromHex(padded(BigInt(activationTime), 8)), id) };
 }
 
 /** Versions only rise, and the head's is above this one. */
 function firstBlockAfter(store: ChainStore, { version }: Rules, head: number): number {
-  let [before, after] = [0, head];
+  let [before, after] = [store.firstBlock(), head];
+  if (rulesAt(store, before).version > version) {
+    throw new HistoryUnavailableError(`the upgrade from protocol version ${version}`, before);
+  }
   while (after - before > 1) {
     const middle = Math.floor((before + after) / 2);
     if (rulesAt(store, middle).version > version) after = middle;

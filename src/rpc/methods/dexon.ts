@@ -2,7 +2,6 @@
 import { chainOf } from '../../consensus/host/mempool.js';
 import type { Epoch } from '../../consensus/model/epoch.js';
 import type { Hash } from '../../encoding/hex.js';
-import type { StoredEpoch } from '../../storage/chain-store.js';
 import { RecentMap } from '../../util/recent-map.js';
 import { findHeader, requireHeader } from '../chain/find-block.js';
 import { formatDelivery, formatEpoch } from '../format/consensus.js';
@@ -40,10 +39,6 @@ export function dexonMethods({ backend }: Context): Methods {
     return findEpoch(epoch + 1) ?? requireEpoch(epoch);
   }
 
-  function startMsOf({ firstBlock }: StoredEpoch): number {
-    return requireHeader(store, Math.max(0, firstBlock - 1)).timestampMs;
-  }
-
   function statusOf(hash: Hash): object {
     const chainIn = ({ config }: Epoch): string => quantity(chainOf(hash, config.chains));
     const location = store.locate(hash);
@@ -67,7 +62,7 @@ export function dexonMethods({ backend }: Context): Methods {
     }),
     dexon_getEpoch: method({ epoch: p.withDefault(epochId, 'latest') }, ({ epoch }) => {
       const stored = store.epoch(epoch === 'latest' ? currentEpoch().number : epoch);
-      return stored && formatEpoch(stored, startMsOf(stored));
+      return stored && formatEpoch(stored);
     }),
     dexon_getTransactionStatus: method({ hash: p.hash }, ({ hash }) => statusOf(hash)),
     dexon_nodeInfo: method({}, () => backend.nodeInfo()),

@@ -47,7 +47,8 @@ export function feeMethods({ backend: { store }, scanner }: Context): Methods {
           throw refused(`request beyond head block: requested ${newestBlock}, head ${head}`);
         }
         const newest = requireHeader(store, newestBlock);
-        const length = Math.min(blockCount, MAX_FEE_HISTORY_BLOCKS, newest.number + 1);
+        const kept = Math.max(1, newest.number + 1 - store.firstBlock());
+        const length = Math.min(blockCount, MAX_FEE_HISTORY_BLOCKS, kept);
         const oldest = newest.number + 1 - length;
         const numbers = Array.from({ length }, (_, index) => oldest + index);
         return scanner.run(async (scan) => {

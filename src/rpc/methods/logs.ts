@@ -1,6 +1,6 @@
 import type { ChainStore } from '../../storage/chain-store.js';
 import { candidateBlocks, matchesFilter, type LogFilter } from '../../storage/log-index.js';
-import { requireHeader } from '../chain/find-block.js';
+import { findHeader, requireHeader } from '../chain/find-block.js';
 import { JsonList } from '../format/json-list.js';
 import { quantity } from '../format/quantity.js';
 import { formatLog } from '../format/receipt.js';
@@ -49,7 +49,7 @@ export function searchLogs({ backend, scanner }: Context, query: LogQuery): Prom
 
 function rangeOf(store: ChainStore, query: LogQuery): { first: number; last: number } {
   if (query.blockHash !== undefined) {
-    const header = store.headerByHash(query.blockHash);
+    const header = findHeader(store, { hash: query.blockHash });
     if (!header) throw refused('unknown block');
     return { first: header.number, last: header.number };
   }

@@ -1,3 +1,4 @@
+import { HistoryUnavailableError } from '../../storage/history.js';
 import { StorageError } from '../../storage/storage-error.js';
 import { TransactionError } from '../../transaction/transaction.js';
 import { UserError } from '../../util/user-error.js';
@@ -16,6 +17,8 @@ export const CODE = {
   reverted: 3,
   /** EIP-7966: the transaction is in the pool, and has no receipt yet. */
   notYetExecuted: 4,
+  /** EIP-4444: the block is older than the node's first. */
+  prunedHistory: 4444,
 } as const;
 
 /** An answer of its own kind: the client gets this code, message and data. */
@@ -55,6 +58,8 @@ export function responseTooLarge(): RpcError {
 export function asRpcError(error: unknown): RpcError | undefined {
   if (error instanceof RpcError) return error;
   if (error instanceof StorageError) return undefined;
+  if (error instanceof HistoryUnavailableError)
+    return new RpcError(CODE.prunedHistory, error.message);
   const isRefusal = error instanceof TransactionError || error instanceof UserError;
   return isRefusal ? refused(error.message) : undefined;
 }

@@ -3,9 +3,8 @@
  * trying limits, which takes in refunds and the 63/64 rule, and, if the code reads randomness, by
  * trying many values of that too.
  */
-import type { ExecResult } from '@ethereumjs/evm';
 import type { Hash, Hex } from '../../encoding/hex.js';
-import { MAX_BALANCE } from '../../execution/evm/fast-evm.js';
+import { MAX_BALANCE } from '../../execution/evm/execution.js';
 import { EMPTY_ACCOUNT } from '../../storage/account.js';
 import type { ChainStore } from '../../storage/chain-store.js';
 import type { Header } from '../../storage/header.js';
@@ -18,7 +17,7 @@ import { isFree, type Call } from '../params/call.js';
 import { refused } from '../protocol/errors.js';
 import { CALL_TIMEOUT_MS, MAX_CALL_GAS } from '../protocol/limits.js';
 import { failureOf, isOutOfGas } from '../sandbox/failure.js';
-import { max, min, type Sandbox } from '../sandbox/sandbox.js';
+import { max, min, type Listener, type Outcome, type Sandbox } from '../sandbox/sandbox.js';
 import { CALL_STIPEND } from '../tracers/tracer.js';
 import type { CallQuery } from './query.js';
 import { madeUpRandomness, openBlock, sandboxAfter } from './sandboxes.js';
@@ -34,9 +33,7 @@ const MARGIN_GAS = 25_000n;
 const PRECISION = 64n;
 
 interface Trial {
-  readonly result: ExecResult;
-  /** Before refunds. */
-  readonly gasSpent: bigint;
+  readonly result: Outcome;
   /** Inner calls that ran out of gas. Their callers may hide that, and so seem to need less. */
   readonly starved: number;
 }
@@ -74,7 +71,11 @@ class Estimator {
   #starved = 0;
   #hasSettled = false;
   #hasCalledRandomness = false;
-  #lastFailure: ExecResult | undefined;
+  #lastFailure: Outcome | undefined;
+  readonly #listener: Listener = {
+    enter: (to) => (this.#hasCalledRandomness ||= to === RANDOMNESS_ADDRESS),
+    exit: (ending) => (this.#starved += Number(isOutOfGas(ending))),
+  };
 
   constructor(
     private readonly sandbox: Sandbox,
@@ -88,13 +89,6 @@ class Estimator {
       (cap, limit) => min(cap, limit ?? cap),
       BigInt(sandbox.context.gasLimit),
     );
-    const { events } = sandbox.machine.evm;
-    events.on('beforeMessage', ({ to }) => {
-      this.#hasCalledRandomness ||= to?.toString() === RANDOMNESS_ADDRESS;
-    });
-    events.on('afterMessage', ({ execResult }) => {
-      if (isOutOfGas(execResult)) this.#starved++;
-    });
   }
 
   get dependsOnRandomness(): boolean {
@@ -113,20 +107,20 @@ class Estimator {
   async raise(known: bigint | undefined, randomness: Hash): Promise<bigint | undefined> {
     if (known !== undefined) {
       const { result, starved } = await this.#try(known, randomness);
-      if (!result.exceptionError && starved === 0) return known;
+      if (!result.fault && starved === 0) return known;
     }
     // With the least gas, a sender that is short of funds is told so, and not of gas.
     const isShort = this.cap < this.#leastGas && this.cap === this.sandbox.affordableGas(this.call);
     const ample = await this.#try(isShort ? this.#leastGas : this.cap, randomness);
-    if (ample.result.exceptionError) {
+    if (ample.result.fault) {
       this.#lastFailure = ample.result;
       return known;
     }
     const works = async (gas: bigint): Promise<boolean> => {
       const { result, starved } = await this.#try(gas, randomness);
-      return !result.exceptionError && starved <= ample.starved;
+      return !result.fault && starved <= ample.starved;
     };
-    let low = [ample.gasSpent, known ?? 0n].reduce(max, this.#leastGas);
+    let low = [ample.result.gasSpent, known ?? 0n].reduce(max, this.#leastGas);
     if (await works(low)) return low;
     let high = this.cap;
     // Mostly this first guess works. If not, the answer is still far nearer to `low` than to the cap.
@@ -153,9 +147,8 @@ class Estimator {
     return sandbox.withoutEffect(async () => {
       this.#hasSettled = openBlock(sandbox, this.parent);
       if (this.#sponsoredFees) this.#fund(gas * this.#sponsoredFees.maxFeePerGas);
-      const { execResult: result } = await sandbox.run(call, gas);
-      const gasSpent = intrinsicGas(call) + result.executionGasUsed;
-      return { result, gasSpent, starved: this.#starved };
+      const result = await sandbox.run(call, gas, this.#listener);
+      return { result, starved: this.#starved };
     });
   }
 

@@ -62,7 +62,8 @@ function create(
   // A free call has a gas price of zero, and code may count on the base fee being no higher.
   const baseFeePerGas = isFree(query.call) ? 0n : block.baseFeePerGas;
   const context = overrideBlock({ ...block, baseFeePerGas }, query.blockOverrides);
-  const machine = vmOn(store, state ?? new Overlay(store.stateAt(query.number)), context.number);
+  const runsIn = Math.max(context.number, store.firstBlock());
+  const machine = vmOn(store, state ?? new Overlay(store.stateAt(query.number)), runsIn);
   overrideState(machine, query.stateOverrides);
   return new Sandbox(machine, context);
 }

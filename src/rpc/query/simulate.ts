@@ -89,7 +89,7 @@ class Simulator {
   /** Gives the block as JSON. */
   async add(block: SimulatedBlock): Promise<string> {
     const hashOf = (number: number): Hash =>
-      this.#hashes.get(number) ?? this.store.header(number)?.hash ?? ZERO_HASH;
+      this.#hashes.get(number) ?? this.store.hashOf(number) ?? ZERO_HASH;
     const machine = new Machine(
       forkAt(this.store, this.#parent.number + 1),
       new Overlay(this.#state),

@@ -1,16 +1,14 @@
 /** One call of `eth_simulateV1`, as a transaction of its block and as an item of `calls`. */
-import type { RunTxResult } from '@ethereumjs/vm';
 import { keccakHex } from '../../crypto/hash.js';
 import { fromHex, toHex, type Address } from '../../encoding/hex.js';
 import type { ExecutedTransaction, Log } from '../../storage/receipt.js';
-import { intrinsicGas } from '../../transaction/gas.js';
 import { padded, quantity } from '../format/quantity.js';
 import { formatLog } from '../format/receipt.js';
 import type { Place } from '../format/transaction.js';
 import type { Call } from '../params/call.js';
 import { CODE } from '../protocol/errors.js';
 import { failureOf } from '../sandbox/failure.js';
-import { max, type Sandbox } from '../sandbox/sandbox.js';
+import { max, outcomeOf, type Outcome, type Sandbox } from '../sandbox/sandbox.js';
 import { CallTracer, type Frame } from '../tracers/call-tracer.js';
 import { observe } from '../tracers/tracer.js';
 
@@ -21,9 +19,7 @@ const VM_ERROR_CODE = -32015;
 
 export interface SimulatedCall {
   readonly executed: ExecutedTransaction;
-  readonly result: RunTxResult;
-  /** Before refunds. */
-  readonly maxUsedGas: bigint;
+  readonly result: Outcome;
   /** The receipt's logs, with the transfers among them if those were asked for. */
   readonly shownLogs: readonly Log[];
 }
@@ -36,48 +32,56 @@ export async function runCall(
   traceTransfers: boolean,
 ): Promise<SimulatedCall> {
   const transaction = sandbox.transactionOf(call, gas);
-  const tracer = new CallTracer({ onlyTopCall: false, withLog: true });
-  const run = (): Promise<RunTxResult> => sandbox.run(call, gas);
-  const result = await (traceTransfers ? observe(sandbox.machine, tracer, run) : run());
-  const logs = (result.execResult.logs ?? []).map(([address, topics, data]) => ({
-    address: toHex(address),
-    topics: topics.map(toHex),
-    data,
-  }));
+  const { result, shownLogs } = await (traceTransfers ? runShowingTransfers : runPlainly)(
+    sandbox,
+    call,
+    gas,
+  );
   // The sender stands in for the signature, so that equal calls of two senders differ in hash.
   const raw = sandbox.machine.transaction({ ...transaction, r: BigInt(call.from) }).serialize();
-  const gasUsed = Number(result.totalGasSpent);
+  const gasUsed = Number(result.gasUsed);
   const executed = {
     hash: keccakHex(raw),
     raw,
     sender: call.from,
     blockNumber: sandbox.context.number,
     index: before ? before.index + 1 : 0,
-    succeeded: !result.execResult.exceptionError,
+    succeeded: !result.fault,
     gasUsed,
     cumulativeGasUsed: (before?.cumulativeGasUsed ?? 0) + gasUsed,
-    logs,
+    logs: result.logs,
     firstLogIndex: before ? before.firstLogIndex + before.logs.length : 0,
   };
-  const shownLogs = traceTransfers ? [...logsAndTransfers(tracer.finish(gas, result))] : logs;
-  const maxUsedGas = max(
-    intrinsicGas(call) + result.execResult.executionGasUsed,
-    result.totalGasSpent,
-  );
-  return { executed, result, maxUsedGas, shownLogs };
+  return { executed, result, shownLogs };
+}
+
+type Ran = Omit<SimulatedCall, 'executed'>;
+
+async function runPlainly(sandbox: Sandbox, call: Call, gas: bigint): Promise<Ran> {
+  const result = await sandbox.run(call, gas);
+  return { result, shownLogs: result.logs };
+}
+
+async function runShowingTransfers(sandbox: Sandbox, call: Call, gas: bigint): Promise<Ran> {
+  const tracer = new CallTracer({ onlyTopCall: false, withLog: true });
+  const ran = await observe(sandbox.machine, tracer, () => sandbox.runOnLibrary(call, gas));
+  return {
+    result: outcomeOf(call, ran),
+    shownLogs: [...logsAndTransfers(tracer.finish(gas, ran))],
+  };
 }
 
 export function formatCalls(calls: readonly SimulatedCall[], block: Place): object[] {
   let logCount = 0;
-  return calls.map(({ executed, result: { execResult }, maxUsedGas, shownLogs }) => {
+  return calls.map(({ executed, result, shownLogs }) => {
     const shown = { ...executed, logs: shownLogs, firstLogIndex: logCount };
     logCount += shownLogs.length;
-    const failure = failureOf(execResult);
+    const failure = failureOf(result);
     return {
       status: failure ? '0x0' : '0x1',
-      returnData: toHex(execResult.returnValue),
+      returnData: toHex(result.output),
       gasUsed: quantity(executed.gasUsed),
-      maxUsedGas: quantity(maxUsedGas),
+      maxUsedGas: quantity(max(result.gasSpent, result.gasUsed)),
       logs: shownLogs.map((_log, index) => formatLog(shown, index, block)),
       error:
         failure &&

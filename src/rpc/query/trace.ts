@@ -22,7 +22,7 @@ export async function traceCall(store: ChainStore, query: TraceCallQuery): Promi
     coinbase: sandbox.context.coinbase,
     position: NOWHERE,
     firstLogIndex: 0,
-    run: () => sandbox.run(call, gas),
+    run: () => sandbox.runOnLibrary(call, gas),
   };
   return trace(subject, options);
 }

@@ -1,23 +1,23 @@
 /** Why code failed, in go-ethereum's words, which tools match. */
-import { EVMError, type EVMResult, type ExecResult } from '@ethereumjs/evm';
+import type { ExecResult } from '@ethereumjs/evm';
 import { toHex, type Hex } from '../../encoding/hex.js';
+import { FAULT, type Result } from '../../execution/evm/message.js';
 import { quantity } from '../format/quantity.js';
 import { CODE, refused, RpcError } from '../protocol/errors.js';
-
-const is = EVMError.errorMessages;
 
 export const REVERTED = 'execution reverted';
 
 const WORDING: Partial<Record<string, string>> = {
-  [is.REVERT]: REVERTED,
-  [is.CODESTORE_OUT_OF_GAS]: 'contract creation code storage out of gas',
-  [is.CODESIZE_EXCEEDS_MAXIMUM]: 'max code size exceeded',
-  [is.INITCODE_SIZE_VIOLATION]: 'max initcode size exceeded',
-  [is.INVALID_BYTECODE_RESULT]: 'invalid code: must not begin with 0xef',
-  [is.STACK_OVERFLOW]: 'stack limit reached 1024 (1023)',
-  [is.STATIC_STATE_CHANGE]: 'write protection',
-  [is.CREATE_COLLISION]: 'contract address collision',
-  [is.INSUFFICIENT_BALANCE]: 'insufficient balance for transfer',
+  [FAULT.REVERT]: REVERTED,
+  [FAULT.CODESTORE_OUT_OF_GAS]: 'contract creation code storage out of gas',
+  [FAULT.CODESIZE_EXCEEDS_MAXIMUM]: 'max code size exceeded',
+  [FAULT.INITCODE_SIZE_VIOLATION]: 'max initcode size exceeded',
+  [FAULT.INVALID_BYTECODE_RESULT]: 'invalid code: must not begin with 0xef',
+  [FAULT.STACK_OVERFLOW]: 'stack limit reached 1024 (1023)',
+  [FAULT.OUT_OF_RANGE]: 'return data out of bounds',
+  [FAULT.STATIC_STATE_CHANGE]: 'write protection',
+  [FAULT.CREATE_COLLISION]: 'contract address collision',
+  [FAULT.INSUFFICIENT_BALANCE]: 'insufficient balance for transfer',
 };
 
 const RETURNDATACOPY = 0x3e;
@@ -42,35 +42,38 @@ const PANICS: Partial<Record<number, string>> = {
   0x51: 'uninitialized function',
 };
 
-export function isRevert({ exceptionError }: ExecResult): boolean {
-  return exceptionError?.error === is.REVERT;
+/** How a frame ended, on either EVM. */
+export type Ending = Omit<Result, 'gasLeft'>;
+
+export function endingOf({ exceptionError, returnValue: output, runState }: ExecResult): Ending {
+  const fault = exceptionError?.error;
+  if (fault === FAULT.INVALID_OPCODE && runState) {
+    return { fault, output, invalidOpcode: runState.opCode };
+  }
+  if (fault === FAULT.OUT_OF_GAS && runState?.opCode === RETURNDATACOPY) {
+    // The library reports a read past the data as a lack of gas, which no amount would fix.
+    const [length = 0n, offset = 0n] = runState.stack.getStack().slice(-3);
+    if (offset + length > runState.returnBytes.length) return { fault: FAULT.OUT_OF_RANGE, output };
+  }
+  return { fault, output };
 }
 
-export function isOutOfGas(result: ExecResult): boolean {
-  const error = result.exceptionError?.error;
-  return (
-    (error === is.OUT_OF_GAS && !readsPastReturnData(result)) || error === is.CODESTORE_OUT_OF_GAS
-  );
+export function isRevert({ fault }: Ending): boolean {
+  return fault === FAULT.REVERT;
 }
 
-/** The library reports this as a lack of gas, which no amount would fix. */
-function readsPastReturnData({ exceptionError, runState }: ExecResult): boolean {
-  if (exceptionError?.error !== is.OUT_OF_GAS || runState?.opCode !== RETURNDATACOPY) return false;
-  const [length = 0n, offset = 0n] = runState.stack.getStack().slice(-3);
-  return offset + length > runState.returnBytes.length;
+export function isOutOfGas({ fault }: Ending): boolean {
+  return fault === FAULT.OUT_OF_GAS || fault === FAULT.CODESTORE_OUT_OF_GAS;
 }
 
-export function errorTextOf(result: ExecResult): string | undefined {
-  const { exceptionError, runState } = result;
-  if (!exceptionError) return undefined;
-  if (readsPastReturnData(result)) return 'return data out of bounds';
-  if (exceptionError.error === is.INVALID_OPCODE && runState) {
-    const { opCode } = runState;
-    return `invalid opcode: ${NAMED_OPCODES[opCode] ?? `opcode ${quantity(opCode)} not defined`}`;
+export function errorTextOf({ fault, invalidOpcode: opcode }: Ending): string | undefined {
+  if (fault === undefined) return undefined;
+  if (opcode !== undefined) {
+    return `invalid opcode: ${NAMED_OPCODES[opcode] ?? `opcode ${quantity(opcode)} not defined`}`;
   }
   // The library appends the place to this one.
-  if (exceptionError.error.startsWith(is.INVALID_JUMP)) return 'invalid jump destination';
-  return WORDING[exceptionError.error] ?? exceptionError.error;
+  if (fault.startsWith(FAULT.INVALID_JUMP)) return 'invalid jump destination';
+  return WORDING[fault] ?? fault;
 }
 
 export function revertReasonOf(output: Uint8Array): string | undefined {
@@ -85,18 +88,18 @@ export function revertReasonOf(output: Uint8Array): string | undefined {
   return end <= body.length ? Buffer.from(body.subarray(start, end)).toString() : undefined;
 }
 
-export function failureOf(result: ExecResult): RpcError | undefined {
-  const text = errorTextOf(result);
+export function failureOf(ending: Ending): RpcError | undefined {
+  const text = errorTextOf(ending);
   if (text === undefined) return undefined;
-  if (!isRevert(result)) return refused(text);
-  const reason = revertReasonOf(result.returnValue);
+  if (!isRevert(ending)) return refused(text);
+  const reason = revertReasonOf(ending.output);
   const message = reason === undefined ? REVERTED : `${REVERTED}: ${reason}`;
-  return new RpcError(CODE.reverted, message, toHex(result.returnValue));
+  return new RpcError(CODE.reverted, message, toHex(ending.output));
 }
 
 /** Throws the failure, if there is one. */
-export function returnDataOf({ execResult }: EVMResult): Hex {
-  const failure = failureOf(execResult);
+export function returnDataOf(ending: Ending): Hex {
+  const failure = failureOf(ending);
   if (failure) throw failure;
-  return toHex(execResult.returnValue);
+  return toHex(ending.output);
 }

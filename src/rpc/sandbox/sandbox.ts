@@ -2,24 +2,31 @@
 import type { Block } from '@ethereumjs/block';
 import type { TypedTransaction } from '@ethereumjs/tx';
 import { runTx, type RunTxResult } from '@ethereumjs/vm';
-import { fromHex, toHex, ZERO_HASH, type Address } from '../../encoding/hex.js';
+import { fromHex, toHex, ZERO_HASH, type Address, type Hash } from '../../encoding/hex.js';
+import { runTransaction, type Executed } from '../../execution/direct.js';
+import { delegateOf } from '../../execution/evm/delegation.js';
+import type { BlockContext, Observer } from '../../execution/evm/environment.js';
 import { vmAddress, type Machine } from '../../execution/vm-at.js';
-import type { HeaderFields } from '../../storage/header.js';
 import { NO_BYTES } from '../../storage/state-reader.js';
 import { checkTransaction } from '../../transaction/decode.js';
+import { intrinsicGas } from '../../transaction/gas.js';
 import { maxCostOf, type CheckedTransaction } from '../../transaction/transaction.js';
 import { BLOB_BASE_FEE } from '../chain/fees.js';
 import { checkChainId, type Call } from '../params/call.js';
 import { refused } from '../protocol/errors.js';
 import { MAX_CALL_GAS } from '../protocol/limits.js';
+import { endingOf, type Ending } from './failure.js';
 
-/** EIP-7702's mark on an account's code, which the delegate's address follows. */
-const DELEGATION_PREFIX = '0xef0100';
+export type { BlockContext };
 
-export type BlockContext = Pick<
-  HeaderFields,
-  'number' | 'timestamp' | 'coinbase' | 'gasLimit' | 'baseFeePerGas' | 'mixHash'
-> & { readonly blobBaseFee?: bigint | undefined };
+/** What came of a call. */
+export type Outcome = Omit<Executed, 'gasLeft'>;
+
+/** Hears of every frame, on whichever EVM it runs. */
+export interface Listener {
+  enter(to: Address | undefined): void;
+  exit(ending: Ending): void;
+}
 
 export class Sandbox {
   /** Whether any code has asked for `block.prevrandao`. */
@@ -66,12 +73,35 @@ export class Sandbox {
   }
 
   /** Keeps the call's changes. Throws, in go-ethereum's words, if no block could hold it. */
-  async run(call: Call, gasLimit = this.allowance(call)): Promise<RunTxResult> {
-    const { vm, evm, state } = this.machine;
-    checkChainId(call, this.machine.fork.chainId());
-    const transaction = this.transactionOf(call, gasLimit);
-    const tx = this.#validate(transaction);
-    state.setFunds(call.from, transaction.nonce, state.account(call.from)?.balance ?? 0n);
+  async run(call: Call, gasLimit = this.allowance(call), listener?: Listener): Promise<Outcome> {
+    const { machine } = this;
+    const transaction = this.#admit(call, gasLimit);
+    const observer: Observer | undefined = listener && {
+      enter: ({ code }) => listener.enter(typeof code === 'string' ? code : undefined),
+      exit: (_message, result) => listener.exit(result),
+      selfDestruct: () => undefined,
+    };
+    const block = this.#block();
+    const executed = await machine.attempt(() =>
+      runTransaction(machine, block, transaction, observer),
+    );
+    if (executed) return executed;
+
+    const { events } = machine.evm;
+    events.on('beforeMessage', ({ to }) => listener?.enter(to?.toString()));
+    events.on('afterMessage', ({ execResult }) => listener?.exit(endingOf(execResult)));
+    try {
+      return outcomeOf(call, await this.runOnLibrary(call, gasLimit));
+    } finally {
+      events.removeAllListeners();
+    }
+  }
+
+  /** The same, far more slowly, on the EVM that tracers can watch and that makes access lists. */
+  async runOnLibrary(call: Call, gasLimit = this.allowance(call)): Promise<RunTxResult> {
+    const { vm, evm } = this.machine;
+    const transaction = this.#admit(call, gasLimit);
+    const tx = this.#convert(transaction);
 
     // A call may be free, and may come from a contract. The library would refuse both, so it sees
     // the block's base fee and the sender's code only once it has started on the first message.
@@ -105,8 +135,10 @@ export class Sandbox {
     return maxFeePerGas ?? (tip ? tip + this.context.baseFeePerGas : 0n);
   }
 
-  #validate(transaction: CheckedTransaction): TypedTransaction {
-    const { sender, maxFeePerGas } = transaction;
+  #admit(call: Call, gasLimit: bigint): CheckedTransaction {
+    checkChainId(call, this.machine.fork.chainId());
+    const transaction = this.transactionOf(call, gasLimit);
+    const { sender, nonce, maxFeePerGas } = transaction;
     const { baseFeePerGas } = this.context;
     const have = this.machine.state.account(sender)?.balance ?? 0n;
     const want = maxCostOf(transaction);
@@ -119,6 +151,11 @@ export class Sandbox {
       const detail = `maxFeePerGas: ${maxFeePerGas.toString()}, baseFee: ${baseFeePerGas.toString()}`;
       throw refused(`max fee per gas less than block base fee: ${detail}`);
     }
+    this.machine.state.setFunds(sender, nonce, have);
+    return transaction;
+  }
+
+  #convert(transaction: CheckedTransaction): TypedTransaction {
     try {
       return this.machine.transaction(transaction);
     } catch (error) {
@@ -134,13 +171,30 @@ export class Sandbox {
     return () => state.setCode(sender, code);
   }
 
+  /** The context, noting whether code reads its randomness. */
+  #block(): BlockContext {
+    const { number, timestamp, coinbase, gasLimit, baseFeePerGas, blobBaseFee } = this.context;
+    const readRandomness = (): Hash => {
+      this.hasReadRandomness = true;
+      return this.context.mixHash;
+    };
+    return {
+      number,
+      timestamp,
+      coinbase,
+      gasLimit,
+      baseFeePerGas,
+      blobBaseFee,
+      get mixHash() {
+        return readRandomness();
+      },
+    };
+  }
+
   /** Not the library's header, which refuses some overrides and cannot tell who reads it. */
   #header(baseFeePerGas: bigint): Partial<Block['header']> & { baseFeePerGas: bigint } {
-    const { number, timestamp, coinbase, gasLimit, mixHash, blobBaseFee } = this.context;
-    const readRandomness = (): Uint8Array => {
-      this.hasReadRandomness = true;
-      return fromHex(mixHash);
-    };
+    const block = this.#block();
+    const { number, timestamp, coinbase, gasLimit, blobBaseFee } = block;
     return {
       number: BigInt(number),
       timestamp: BigInt(timestamp),
@@ -149,14 +203,23 @@ export class Sandbox {
       baseFeePerGas,
       getBlobGasPrice: () => blobBaseFee ?? BLOB_BASE_FEE,
       get prevRandao() {
-        return readRandomness();
+        return fromHex(block.mixHash);
       },
     };
   }
 }
 
-export function delegateOf(code: Uint8Array): Address | undefined {
-  return toHex(code.subarray(0, 3)) === DELEGATION_PREFIX ? toHex(code.subarray(3, 23)) : undefined;
+export function outcomeOf(call: Call, { execResult, totalGasSpent }: RunTxResult): Outcome {
+  return {
+    ...endingOf(execResult),
+    gasUsed: totalGasSpent,
+    gasSpent: intrinsicGas(call) + execResult.executionGasUsed,
+    logs: (execResult.logs ?? []).map(([address, topics, data]) => ({
+      address: toHex(address),
+      topics: topics.map(toHex),
+      data,
+    })),
+  };
 }
 
 export function max(a: bigint, b: bigint): bigint {

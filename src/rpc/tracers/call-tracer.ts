@@ -6,7 +6,7 @@ import { padded, quantity } from '../format/quantity.js';
 import type { TracerConfig } from '../params/trace-options.js';
 import { responseTooLarge } from '../protocol/errors.js';
 import { MAX_RESPONSE_BYTES } from '../protocol/limits.js';
-import { errorTextOf, isRevert, revertReasonOf } from '../sandbox/failure.js';
+import { endingOf, errorTextOf, isRevert, revertReasonOf } from '../sandbox/failure.js';
 import { min } from '../sandbox/sandbox.js';
 import { CALL_STIPEND, memoryAt, peek, type Tracer } from './tracer.js';
 
@@ -74,13 +74,14 @@ export class CallTracer implements Tracer {
   }
 
   exit({ execResult: result, createdAddress }: EVMResult): void {
-    const error = errorTextOf(result);
+    const ending = endingOf(result);
+    const error = errorTextOf(ending);
     if (this.#running && error === undefined) this.#record(this.#running);
     this.#running = undefined;
     const frame = this.#open.pop();
     if (!frame) return;
     frame.gasUsed = quantity(result.executionGasUsed);
-    if (result.returnValue.length > 0 && (error === undefined || isRevert(result))) {
+    if (result.returnValue.length > 0 && (error === undefined || isRevert(ending))) {
       frame.output = this.#counted(toHex(result.returnValue));
     }
     if (error === undefined) {
@@ -88,7 +89,7 @@ export class CallTracer implements Tracer {
       return;
     }
     frame.error = error;
-    if (isRevert(result)) frame.revertReason = revertReasonOf(result.returnValue);
+    if (isRevert(ending)) frame.revertReason = revertReasonOf(result.returnValue);
     dropLogs(frame);
   }
 

@@ -1,17 +1,18 @@
 /** go-ethereum's `prestateTracer`: the state that a transaction used, or what it changed there. */
 import type { InterpreterStep, Message } from '@ethereumjs/evm';
-import { eoaCode7702RecoverAuthority, generateAddress2 } from '@ethereumjs/util';
+import { generateAddress2 } from '@ethereumjs/util';
 import { fromHex, toHex, type Address, type Hash } from '../../encoding/hex.js';
-import { uintBytes, uintOf } from '../../encoding/rlp-writer.js';
+import { uintOf } from '../../encoding/rlp-writer.js';
+import { delegateOf } from '../../execution/evm/delegation.js';
 import type { Overlay } from '../../execution/state/overlay.js';
 import { EMPTY_ACCOUNT, EMPTY_CODE_HASH, isEmpty, type Account } from '../../storage/account.js';
-import type { Authorization, CheckedTransaction } from '../../transaction/transaction.js';
+import { authoritiesOf } from '../../transaction/authorities.js';
+import type { CheckedTransaction } from '../../transaction/transaction.js';
 import { padded, quantity } from '../format/quantity.js';
 import { createdAddress } from '../format/receipt.js';
 import type { TracerConfig } from '../params/trace-options.js';
 import { responseTooLarge } from '../protocol/errors.js';
 import { MAX_RESPONSE_BYTES } from '../protocol/limits.js';
-import { delegateOf } from '../sandbox/sandbox.js';
 import { CALLS } from './call-tracer.js';
 import { memoryAt, peek, type Tracer } from './tracer.js';
 
@@ -43,10 +44,11 @@ export class PrestateTracer implements Tracer {
   constructor(
     private readonly config: TracerConfig,
     private readonly state: Overlay,
-    { sender, to, nonce, authorizationList }: CheckedTransaction,
+    transaction: CheckedTransaction,
     coinbase: Address,
   ) {
-    const authorities = authorizationList.flatMap(authorityOf);
+    const { sender, to, nonce } = transaction;
+    const authorities = authoritiesOf(transaction).map(({ address }) => address);
     for (const address of [sender, coinbase, ...authorities]) this.#see(address);
     this.#seeCallee(to ?? createdAddress(sender, nonce));
   }
@@ -158,15 +160,4 @@ export class PrestateTracer implements Tracer {
 function formatSlots(slots: Slots): object | undefined {
   if (slots.length === 0) return undefined;
   return Object.fromEntries(slots.map(([slot, value]) => [slot, padded(value, 32)]));
-}
-
-/** None if the signature is bad, which voids the authorization. */
-function authorityOf({ chainId, address, nonce, yParity, r, s }: Authorization): Address[] {
-  const [id, to, count] = [uintBytes(chainId), fromHex(address), uintBytes(nonce)];
-  try {
-    const signature = [uintBytes(yParity), uintBytes(r), uintBytes(s)] as const;
-    return [eoaCode7702RecoverAuthority([id, to, count, ...signature]).toString()];
-  } catch {
-    return [];
-  }
 }

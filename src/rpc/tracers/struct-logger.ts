@@ -5,7 +5,7 @@ import { toHex, type Address, type Hash, type Hex } from '../../encoding/hex.js'
 import { JsonList } from '../format/json-list.js';
 import { padded, quantity } from '../format/quantity.js';
 import type { TraceOptions } from '../params/trace-options.js';
-import { errorTextOf, isRevert } from '../sandbox/failure.js';
+import { endingOf, errorTextOf, isRevert } from '../sandbox/failure.js';
 import { CALL_STIPEND, peek, type Tracer } from './tracer.js';
 
 const HALTS = new Set(['STOP', 'RETURN', 'REVERT', 'SELFDESTRUCT']);
@@ -46,7 +46,8 @@ export class StructLogger implements Tracer {
   exit({ execResult: result, createdAddress }: EVMResult): void {
     const last = this.#unwritten?.step;
     const hasHalted = last !== undefined && HALTS.has(last.opcode.name);
-    const error = isRevert(result) ? undefined : errorTextOf(result);
+    const ending = endingOf(result);
+    const error = isRevert(ending) ? undefined : errorTextOf(ending);
     const { runState: end } = result;
     if (end && end.code.length > 0 && !hasHalted && !result.exceptionError) {
       // Code that runs off its end meets a STOP there, of which the library says nothing.
