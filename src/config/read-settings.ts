@@ -43,6 +43,7 @@ const SCHEMAS: { [Name in keyof Settings]: z.ZodType<Settings[Name]> } = {
   interpretOnly: field.boolean,
   chainCacheMb: integer(DEFAULT_CHAIN_CACHE_MB, MAX_CHAIN_CACHE_MB),
   allowUnprotected: field.boolean,
+  maxTipDxn: integer(0),
   faucet: field.boolean,
   logLevel: field.oneOf(LOG_LEVELS),
   logFormat: field.oneOf(LOG_FORMATS),

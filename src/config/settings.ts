@@ -31,6 +31,8 @@ export interface Settings {
   readonly interpretOnly: boolean;
   /** Accept transactions signed without a chain id (before EIP-155). */
   readonly allowUnprotected: boolean;
+  /** Refuse over RPC a transaction whose tip could pass this many DXN. 0 is no limit. */
+  readonly maxTipDxn: number;
   /** Serve the explorer's faucet, which pays from a devnet account. */
   readonly faucet: boolean;
   readonly logLevel: (typeof LOG_LEVELS)[number];
@@ -69,6 +71,7 @@ export const DEFAULT_SETTINGS: Settings = {
   interpretOnly: false,
   chainCacheMb: DEFAULT_CHAIN_CACHE_MB,
   allowUnprotected: false,
+  maxTipDxn: 100,
   faucet: false,
   logLevel: 'info',
   logFormat: 'text',
@@ -96,6 +99,7 @@ export const SETTING_FLAGS: Record<keyof Settings, readonly [flag: string, help:
   addressIndex: ['--address-index', 'index transactions by address; on by default on a devnet'],
   chainCacheMb: ['--chain-cache-mb <mb>', 'memory for reading the chain; a large state needs more'],
   allowUnprotected: ['--allow-unprotected', 'accept transactions signed without a chain id'],
+  maxTipDxn: ['--max-tip-dxn <dxn>', 'highest tip of a transaction sent over RPC; 0 is no limit'],
   faucet: ['--faucet', "serve the explorer's faucet (devnets only)"],
   logLevel: ['--log-level <level>', LOG_LEVELS.join(', ')],
   logFormat: ['--log-format <format>', LOG_FORMATS.join(' or ')],

@@ -39,6 +39,8 @@ export async function createDevnet(
         peerHost: LOOPBACK,
         peerPort: at(peerPorts, index),
         peers: addresses.filter((_, other) => other !== index),
+        // Tools connect to the first node, and indexers and traces read old state.
+        ...(index === 0 && { archive: true }),
         allowUnprotected: true,
         faucet: true,
       });

@@ -17,12 +17,20 @@ const forks = new Map<string, Common>();
  * StateUnavailableError if that state was pruned.
  */
 export function vmAt(store: ChainStore, number: number, runsIn = number): Machine {
-  const state = new Overlay(store.stateAt(number));
-  const { evm } = rulesAt(store, runsIn);
+  return vmOn(store, new Overlay(store.stateAt(number)), runsIn);
+}
+
+/** On any state, under the rules of the block that the code is to run in. */
+export function vmOn(store: ChainStore, state: Overlay, runsIn: number): Machine {
+  return new Machine(forkAt(store, runsIn), state, (wanted) => store.hashOf(wanted) ?? ZERO_HASH);
+}
+
+export function forkAt(store: ChainStore, number: number): Common {
+  const { evm } = rulesAt(store, number);
   const key = `${store.chainId} ${evm}`;
   const fork = forks.get(key) ?? createFork(store.chainId, evm);
   forks.set(key, fork);
-  return new Machine(fork, state, (wanted) => store.hashOf(wanted) ?? ZERO_HASH);
+  return fork;
 }
 
 /**

@@ -123,6 +123,8 @@ async function assemble(
       port: settings.rpcPort,
       allowedHosts: settings.allowedHosts,
       corsOrigins: settings.corsOrigins,
+      maxTipDxn: settings.maxTipDxn,
+      isDevelopment: genesis.development,
       routers: [supervisor.router, explorer],
       onFault(err) {
         if (err instanceof StorageError) onFault(err);

@@ -193,7 +193,7 @@ export class Execution implements Environment {
     // The library refuses revert data that starts so as well, which Ethereum does not.
     if (output[0] === RESERVED_BYTE) return failure(FAULT.INVALID_BYTECODE_RESULT);
     if (!fault && output.length > 0) this.state.setCode(address, output);
-    return { fault, gasLeft, output };
+    return { ...result, gasLeft };
   }
 
   /** Runs a frame until it ends or sends a message. */

@@ -5,13 +5,12 @@ import type { ChainStore } from '../../storage/chain-store.js';
 import { at } from '../../util/at.js';
 import { requireHeader } from '../chain/find-block.js';
 import { formatOperation } from '../format/otterscan.js';
-import { traceFields, type TraceOptions } from '../params/trace-options.js';
-import * as p from '../protocol/parser.js';
+import { traceOptions } from '../params/trace-options.js';
 import type { Frame } from '../tracers/call-tracer.js';
 import type { OtterscanQuery } from './query.js';
 import { replay } from './trace.js';
 
-const CALL_TRACER = p.options<TraceOptions>(traceFields)({ tracer: 'callTracer' }, 'options');
+const CALL_TRACER = traceOptions({ tracer: 'callTracer' }, 'options');
 
 export async function answerOtterscan(store: ChainStore, query: OtterscanQuery): Promise<unknown> {
   const { number, index, view } = query;
