@@ -6,7 +6,6 @@ import { World, type Setup } from '../../test/sim/world.js';
 
 /** 40 to 120 ms one way, and 100 Mbit/s out of each node. */
 const WIDE_AREA = { minDelayMs: 40, maxDelayMs: 120, bytesPerMs: 12_500 };
-const BLOCK_TRANSACTIONS = 32;
 const LAYERS = 5;
 const TIMEOUT_MS = 600_000;
 
@@ -16,8 +15,9 @@ function midEpoch(setup: Partial<Setup>): World {
   return new World({ ...quiet, ...setup });
 }
 
-export async function measureChains(chains: number) {
-  const gasLimit = 21_000 * BLOCK_TRANSACTIONS * chains;
+/** `transfers` is how many the block gas limit holds. The chains share them equally. */
+export async function measureChains(chains: number, transfers: number) {
+  const gasLimit = 21_000 * transfers;
   const config = { chains, gasLimit, notarySetSize: 7, crsSetSize: 7 };
   const world = midEpoch({ nodes: 16, config }).start();
   const { nodes, scheduler, checks } = world;
@@ -31,7 +31,7 @@ export async function measureChains(chains: number) {
     await world.run(400);
   }
 
-  for (let user = 0; user < (LAYERS + 3) * BLOCK_TRANSACTIONS * chains; user++) {
+  for (let user = 0; user < (LAYERS + 3) * transfers; user++) {
     world.submit(nodes[user % nodes.length], `user ${user}`);
   }
   const first = checks.chain.length + 1;
@@ -40,7 +40,8 @@ export async function measureChains(chains: number) {
   const ordered = blocks.reduce((sum, { full }) => sum + full.bodies.length, 0);
   const seconds = (blocks.at(-1).atMs - checks.chain[first].atMs) / 1000;
   const latencyMs = latenciesMs.sort((a, b) => a - b)[2];
-  return { chains, perSecond: Math.round(ordered / seconds), latencyMs: Math.round(latencyMs) };
+  const perSecond = Math.round(ordered / seconds);
+  return { chains, transfers, perSecond, latencyMs: Math.round(latencyMs) };
 }
 
 export async function measureNodes(count: number) {

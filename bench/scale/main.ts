@@ -4,6 +4,9 @@ import { measureChains, measureNodes, measureRounds } from './experiments.js';
 import { plot } from './plot.js';
 
 const CHAINS = [1, 2, 4, 8, 16, 32];
+/** The block gas limit, in plain transfers: the same for any number of chains, or so much for each. */
+const FIXED_TRANSFERS = 128;
+const TRANSFERS_PER_CHAIN = 32;
 const NODES = [16, 64, 250, 1000];
 const ATTACKS = ['twoProposals', 'staggeredProposals'];
 
@@ -17,12 +20,15 @@ async function table<T, R>(name: string, cases: T[], measure: (each: T) => Promi
   return (column: keyof R) => rows.map((row) => row[column] as number);
 }
 
-const byChains = await table('chains', CHAINS, measureChains);
+const fixed = await table('chains', CHAINS, (chains) => measureChains(chains, FIXED_TRANSFERS));
+const growing = await table('chains', CHAINS, (chains) =>
+  measureChains(chains, TRANSFERS_PER_CHAIN * chains),
+);
 const byNodes = await table('nodes', NODES, measureNodes);
 const attacked = [4, 7, 10].flatMap((nodes) => ATTACKS.map((attack) => ({ nodes, attack })));
 await table('rounds', attacked, ({ nodes, attack }) => measureRounds(nodes, attack, 100));
 
-if (byChains && byNodes) {
+if (fixed && growing && byNodes) {
   const chains = { xLabel: 'chains', xs: CHAINS };
   const nodes = { xLabel: 'nodes', xs: NODES };
   const load = (mean, most) => ({ 'mean node': byNodes(mean), 'busiest node': byNodes(most) });
@@ -30,9 +36,9 @@ if (byChains && byNodes) {
     {
       ...chains,
       title: 'Transactions ordered a second',
-      series: { simulated: byChains('perSecond') },
+      series: { 'fixed gas limit': fixed('perSecond'), 'gas limit × chains': growing('perSecond') },
     },
-    { ...chains, title: 'Submission to receipt, ms', series: { simulated: byChains('latencyMs') } },
+    { ...chains, title: 'Submission to receipt, ms', series: { simulated: fixed('latencyMs') } },
     {
       ...nodes,
       title: 'Messages sent for each block',
