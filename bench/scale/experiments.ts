@@ -1,6 +1,8 @@
 /** Runs of the simulator. Time is virtual: only the network takes any. */
 import assert from 'node:assert/strict';
 import { maxFaulty } from '../../src/consensus/model/quorum.js';
+import { rulesOf } from '../../src/consensus/model/rules.js';
+import { bytesOrderedBy, leave, packJunk } from '../../test/consensus/engine/junk.js';
 import { corrupt } from '../../test/sim/byzantine/index.js';
 import { World, type Setup } from '../../test/sim/world.js';
 
@@ -71,4 +73,25 @@ export async function measureRounds(nodes: number, attack: string, heights: numb
   const rounds = [...world.checks.latticeBlocks.keys()].map((hash) => world.checks.roundOf(hash));
   const mean = Number((rounds.reduce((a, b) => a + b) / rounds.length).toFixed(2));
   return { nodes, faulty, attack, heights: rounds.length, mean, worst: Math.max(...rounds) };
+}
+
+/** What one faulty notary of four gets stored, once the first 32 MiB of its allowance are spent. */
+export async function measureJunk(protocolVersion: number, perSecond: number, seconds: number) {
+  const config = { protocolVersion, chains: 4 };
+  const world = new World({ config, performsDuties: false }).start();
+  const faulty = world.nodes[3];
+  if (rulesOf(world.checks.epochs[0]).allowances) leave(world, faulty, 0);
+  packJunk(faulty);
+  for (let tick = 0; tick < seconds * Math.max(1, perSecond); tick++) {
+    if (perSecond > 0) world.submit(world.nodes[tick % 3], `user ${tick}`);
+    await world.run(1000 / Math.max(1, perSecond));
+  }
+  const gigabytesADay = Number(((bytesOrderedBy(world, faulty) / seconds) * 86_400e-9).toFixed(2));
+  return {
+    protocolVersion,
+    perSecond,
+    seconds,
+    blocks: world.checks.chain.length - 1,
+    gigabytesADay,
+  };
 }

@@ -1,6 +1,6 @@
-/** `npm run bench:scale [-- chains nodes rounds]`. With both of the first two, it redraws the plot. */
+/** `npm run bench:scale [-- chains nodes rounds junk]`. With both of the first two, it redraws the plot. */
 import { writeFileSync } from 'node:fs';
-import { measureChains, measureNodes, measureRounds } from './experiments.js';
+import { measureChains, measureJunk, measureNodes, measureRounds } from './experiments.js';
 import { plot } from './plot.js';
 
 const CHAINS = [1, 2, 4, 8, 16, 32];
@@ -27,6 +27,10 @@ const growing = await table('chains', CHAINS, (chains) =>
 const byNodes = await table('nodes', NODES, measureNodes);
 const attacked = [4, 7, 10].flatMap((nodes) => ATTACKS.map((attack) => ({ nodes, attack })));
 await table('rounds', attacked, ({ nodes, attack }) => measureRounds(nodes, attack, 100));
+const loads = [1, 2].flatMap((version) => [0, 10].map((perSecond) => ({ version, perSecond })));
+await table('junk', loads, ({ version, perSecond }) =>
+  measureJunk(version, perSecond, perSecond > 0 ? 15 : 60),
+);
 
 if (fixed && growing && byNodes) {
   const chains = { xLabel: 'chains', xs: CHAINS };

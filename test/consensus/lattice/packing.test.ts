@@ -1,0 +1,68 @@
+import assert from 'node:assert/strict';
+import { hasUserWork, pack } from '../../../src/consensus/lattice/packing.js';
+import { TransactionPool } from '../../../src/pool/transaction-pool.js';
+import { CHAIN_ID } from '../../sim/world.js';
+import { ETHER, GWEI, Signer } from '../../support/signer.js';
+import { Stage } from '../stage.js';
+
+const [KIB, MIB] = [1024, 1024 * 1024];
+
+/** A proposer with so much of its allowance left, and the real pool. */
+function setUp(leftBytes: number, config = {}) {
+  const { context, epoch } = new Stage();
+  const chain = {
+    account: () => ({ nonce: 0n, balance: 1000n * ETHER }),
+    isExecuted: () => false,
+    gasLimit: () => 30_000_000n,
+  };
+  const pool = new TransactionPool({ chainId: CHAIN_ID, chain, baseFee: GWEI, minBaseFee: GWEI });
+  context.pools.transactions = pool;
+  context.allowances.leftFor = () => leftBytes;
+  return {
+    send(user: string, { nonce = 0, bytes = 0 } = {}) {
+      const fields = { nonce, data: new Uint8Array(bytes), gas: 21_000 + 10 * bytes };
+      return pool.add(Signer.named(user, CHAIN_ID).sign(fields).raw).hash;
+    },
+    packed: (congested = false) => pack(context, { ...epoch.config, ...config }, 0, congested),
+    hasWork: () => hasUserWork(context, 0, 1),
+  };
+}
+
+describe('what a proposer packs', () => {
+  it('is all that is ready while it can afford full blocks, unless execution is congested', () => {
+    const { send, packed, hasWork } = setUp(3 * MIB);
+    assert(!hasWork());
+    const sent = [send('alice', { bytes: 100 * KIB }), send('alice', { nonce: 1 })];
+    assert(hasWork());
+    assert.deepEqual([packed(), packed(true)], [sent, []]);
+  });
+
+  describe('when senders have wasted most of its allowance', () => {
+    it('is one transaction of each sender, up to its share of the gas', () => {
+      const { send, packed } = setUp(2 * MIB, { gasLimit: 2 * 21_000 });
+      const sent = [send('alice'), send('alice', { nonce: 1 }), send('bob'), send('carol')];
+      assert.deepEqual(packed(), [sent[0], sent[2]]);
+    });
+
+    it('takes large transactions strictly in turn, and lets small ones pass them', () => {
+      const { send, packed } = setUp(2 * MIB + 50 * KIB);
+      const sizes = [30 * KIB, 30 * KIB, KIB, 0];
+      const sent = sizes.map((bytes, user) => send(`user ${user}`, { bytes }));
+      assert.deepEqual(packed(), [sent[0], sent[3]]);
+    });
+
+    it('takes small transactions strictly in turn, and leaves a reserve for system messages', () => {
+      const { send, packed } = setUp(MIB + 400);
+      const sent = [0, 300, 0].map((bytes, user) => send(`user ${user}`, { bytes }));
+      assert.deepEqual(packed(), [sent[0]]);
+    });
+
+    it('starts no height for a transaction that it cannot afford', () => {
+      const { send, hasWork } = setUp(2 * MIB);
+      send('alice', { bytes: KIB });
+      assert(!hasWork());
+      send('bob');
+      assert(hasWork());
+    });
+  });
+});
