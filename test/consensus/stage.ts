@@ -18,9 +18,9 @@ export const hashOf = (name: string) => keccakHex(Buffer.from(name));
 
 const casts = new Map<string, unknown>();
 
-/** Four validators that sit on every committee, with all their keys. */
-function castFor(config) {
-  const { genesisHash, nodes, checks } = new World({ config });
+/** Validators that sit on every committee, with all their keys. */
+function castFor({ nodes: count = 4, ...config }) {
+  const { genesisHash, nodes, checks } = new World({ nodes: count, config });
   const [epoch] = checks.epochs;
   const [committee] = epoch.committees;
   const members = committee.members.map(({ address }, index) => {

@@ -57,6 +57,17 @@ describe('agreement rounds', () => {
     assert.equal(seat.wait(1).last, 'commit 1 SKIP');
   });
 
+  it('does not wait for them when a quorum has already committed', () => {
+    const seat = new Seat().hears('commit', 1, SKIP, 1, 2, 3);
+    assert.deepEqual(seat.wait(TIMEOUT_MS).said.slice(0, 2), ['precommit 1 ⊥', 'commit 1 SKIP']);
+  });
+
+  it("counts only a notary's first vote, and none far from its own round", () => {
+    const seat = new Seat().hears('commit', 1, SKIP, 1).hears('commit', 1, 'X', 1, 2, 3);
+    assert.equal(seat.hears('commit', 6, 'X', 1, 2, 3).decided, undefined);
+    assert.equal(seat.hears('commit', 5, 'X', 1, 2, 3).decided, 'X');
+  });
+
   it('commits once in a round', () => {
     const seat = new Seat()
       .leads('X')
@@ -100,6 +111,12 @@ describe('agreement rounds', () => {
   describe('from round t+2', () => {
     /** It committed X in round 2, and is now in round 5, which notary 1 coordinates. */
     const bound = () => new Seat().isShown('precommit', 2, 'X').isShown('commit', 4, SKIP);
+
+    it('as the coordinator, waits one timer for the locks and then pre-commits the latest', () => {
+      const seat = new Seat(3).isShown('commit', 2, SKIP).wait(3 * TIMEOUT_MS - 1);
+      assert.deepEqual(seat.isShown('precommit', 2, 'X').said, []);
+      assert.deepEqual(seat.wait(1).said, ['precommit 3 X']);
+    });
 
     it('follows the coordinator over a lock that it never committed', () => {
       const seat = new Seat().isShown('commit', 4, SKIP).isShown('precommit', 3, 'X');

@@ -1,4 +1,6 @@
 import assert from 'node:assert/strict';
+import { AgreementInstance } from '../../../src/consensus/agreement/instance.js';
+import { makesCutOff } from '../../../src/consensus/agreement/leader-election.js';
 import { Notary } from '../../../src/consensus/agreement/notary.js';
 import { notarizationOf } from '../../../src/consensus/lattice/lattice.js';
 import { Pacer } from '../../../src/consensus/lattice/pacer.js';
@@ -71,6 +73,32 @@ describe('a notary', () => {
       notary.step();
       assert.deepEqual(stage.sent('proposal'), []);
     }
+  });
+
+  it('in a large set, passes when its ticket is above the cut-off', () => {
+    const stage = new Stage({ nodes: 12 });
+    const isOut = ({ keys }) =>
+      !makesCutOff(stage.epoch.crs, stage.signatures().drawTicket(keys), 12);
+    const { context, lattice } = stage;
+    const seat = stage.members.find(isOut);
+    new AgreementInstance({ ...context, keys: seat.keys }, lattice, {}, 0, seat.index).propose();
+    assert.equal(stage.sent('proposal')[0].proposal.offer, undefined);
+  });
+
+  it('stops waiting for a member that has missed two heights in a row', () => {
+    const { stage, notary, from } = setUp();
+    for (const member of [1, 2]) {
+      from(
+        member,
+        stage.proposal(stage.block({ proposer: stage.members[member].address }), member),
+      );
+    }
+    const votesAfterAbsence = () => {
+      stage.context.attendance.absent(stage.members[3].address, 0);
+      notary.step();
+      return notary.hasVoted;
+    };
+    assert.deepEqual([votesAfterAbsence(), votesAfterAbsence()], [false, true]);
   });
 
   it('starts no timer until a quorum has proposed', () => {

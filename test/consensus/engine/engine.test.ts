@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { EarlyMessages } from '../../../src/consensus/engine/early-messages.js';
 import { Engine } from '../../../src/consensus/engine/engine.js';
+import { MAX_UNEXECUTED_HEIGHTS } from '../../../src/consensus/engine/epoch-session.js';
 import { usefulMessages } from '../../../src/consensus/engine/useful-messages.js';
 import { accusation } from '../../../src/consensus/epoch/messages.js';
 import { ALLOWANCE_BYTES, OVERHEAD_BYTES } from '../../../src/consensus/host/allowances.js';
@@ -150,6 +151,26 @@ describe('the engine', () => {
     assert(proposesAfter(1, false));
     assert(!proposesAfter(2, false));
     assert(!proposesAfter(1, true));
+  });
+
+  it('stops a chain that is too far ahead of execution, and proposes nothing on it', () => {
+    const { stage, engine, step, typesAt, decide } = setUp();
+    for (let height = 0; height < MAX_UNEXECUTED_HEIGHTS; height++) {
+      decide();
+      step();
+    }
+    engine.session.pacer.join(MAX_UNEXECUTED_HEIGHTS);
+    assert(!typesAt(2000).includes('proposal'));
+    decide();
+    step(2000);
+    assert.equal(engine.unexecutedBlocks().length, stage.lattice.size - 1);
+  });
+
+  it('does not let a closed chain hold up the others', () => {
+    const { typesAt, step, decide } = setUp({ config: { chains: 2 } });
+    for (const changes of [{ chain: 0, last: true }, { chain: 1 }, { chain: 1 }]) decide(changes);
+    step();
+    assert(typesAt(1000).includes('proposal'));
   });
 
   it("charges a block's proposer from version 2 on", () => {

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { chainOf } from '../../../src/consensus/host/mempool.js';
+import { composeBlock } from '../../../src/consensus/lattice/compose.js';
 import { isTimely, isWellFormed } from '../../../src/consensus/lattice/validity.js';
 import { ForkError } from '../../../src/consensus/model/fork-error.js';
 import { blockRoom, MAX_CLOCK_LEAD_MS } from '../../../src/consensus/model/limits.js';
@@ -37,6 +38,13 @@ describe('a valid block', () => {
     const block = next({ transactions: hashesOn(0, count), timestampMs, last: true });
     assert(isWellFormed(block, lattice));
     assert(isTimely(block, lattice, { ...now, closing: true }));
+  });
+
+  it('is what an honest proposer makes, with an ack of each other chain of its group', () => {
+    const { stage, lattice, ack } = setUp();
+    const block = composeBlock(stage.at(0).context, lattice, 0, {});
+    assert.deepEqual(block.acks, [2, 4].map(ack));
+    assert(isWellFormed(block, lattice));
   });
 
   const malformed = {

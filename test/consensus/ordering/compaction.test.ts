@@ -104,6 +104,19 @@ describe('Compaction', () => {
     });
   });
 
+  it('delivers early only what is seen from N − Φ chains', () => {
+    // Of 13 chains, Φ = 9 see chain 0's block, and three see chain 1's. Chain 12 has no head.
+    const shape = { chains: 13, groups: 1 };
+    const acking = (...chains) => ({ acks: chains.map((chain) => ({ chain, height: 0 })) });
+    const heads = [0, 1, 2, 3].map((chain) => blockAt(chain, 0, 0));
+    for (let chain = 4; chain < 12; chain++) {
+      heads.push(blockAt(chain, 0, 0, chain < 6 ? acking(0, 1) : acking(0)));
+    }
+    assert.deepEqual(compact(shape, heads), []);
+    const [first] = compact(shape, [...heads, blockAt(2, 1, 0, acking(1))]);
+    assert.deepEqual(first.blocks.map(nameOf), ['0/0', '1/0']);
+  });
+
   it('holds a group back while another could deliver earlier, but not once that has closed', () => {
     const shape = { chains: 2, groups: 2 };
     const compaction = new Compaction(shape, startPosition(shape, 0));
