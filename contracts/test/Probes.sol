@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: MIT
 pragma solidity 0.8.30;
 
-/// An owner that forwards any call, and makes a call of its own whenever it is paid.
+import {Median} from "../libraries/Median.sol";
+
+/// An owner or a delegator that forwards any call, and makes a call of its own whenever it is paid.
 contract ReentrantOwner {
     bytes private onPayment;
     bool private refusing;
@@ -26,5 +28,11 @@ contract ReentrantOwner {
         // The payment must go through whether or not this call does.
         (bool ok,) = msg.sender.call(onPayment);
         reentered = ok;
+    }
+}
+
+contract MedianProbe {
+    function median(uint256[] memory values, uint256 seed) external pure returns (uint256) {
+        return Median.median(values, seed);
     }
 }

@@ -2,24 +2,26 @@
 import assert from 'node:assert/strict';
 import type { NodeIdentity } from '../consensus/model/epoch.js';
 import { addressOf } from '../crypto/ecdsa.js';
-import { fromHex, toHex, type Hash } from '../encoding/hex.js';
+import { toHex, type Hash } from '../encoding/hex.js';
 
 export interface PackedKeys {
   readonly words: readonly Hash[];
 }
 
+export const PACKED_KEYS_BYTES = 96;
 const BLS_KEY_START = 33;
 const BLS_KEY_END = 81;
 
 export function packKeys({ publicKey, blsPublicKey }: NodeIdentity): PackedKeys {
-  const bytes = new Uint8Array(96);
+  const bytes = new Uint8Array(PACKED_KEYS_BYTES);
   bytes.set(publicKey);
   bytes.set(blsPublicKey, BLS_KEY_START);
   return { words: [0, 32, 64].map((start) => toHex(bytes.subarray(start, start + 32))) };
 }
 
-export function unpackKeys({ words }: PackedKeys): NodeIdentity {
-  const bytes = fromHex(`0x${words.map((word) => word.slice(2)).join('')}`);
+/** Reads the first keys in these bytes. */
+export function unpackKeys(packed: Uint8Array): NodeIdentity {
+  const bytes = new Uint8Array(packed.subarray(0, BLS_KEY_END));
   const publicKey = bytes.slice(0, BLS_KEY_START);
   const address = addressOf(publicKey);
   assert(address !== undefined, 'the staking contract admits only keys that have signed');

@@ -4,13 +4,22 @@ import type { SystemEvm } from './system-evm.js';
 
 export type Caller = (name: string, ...inputs: unknown[]) => Promise<Result>;
 
+/** Gives the return data. */
+export async function callSystem(
+  evm: SystemEvm,
+  address: Address,
+  data: string,
+): Promise<Uint8Array> {
+  const { succeeded, output } = await evm.call(address, fromHex(data as Hex));
+  if (succeeded) return output;
+  // To go on would be to guess the validator set. No user can bring this about.
+  throw new Error(`the call ${data.slice(0, 10)} to ${address} reverted with ${toHex(output)}`);
+}
+
 /** Calls a system contract's functions by name. */
 export function callerOf(evm: SystemEvm, address: Address, abi: Interface): Caller {
   return async (name, ...inputs) => {
-    const data = fromHex(abi.encodeFunctionData(name, inputs) as Hex);
-    const { succeeded, output } = await evm.call(address, data);
-    // To go on would be to guess the validator set. No user can bring this about.
-    if (!succeeded) throw new Error(`${name} at ${address} reverted with ${toHex(output)}`);
+    const output = await callSystem(evm, address, abi.encodeFunctionData(name, inputs));
     return abi.decodeFunctionResult(name, output);
   };
 }

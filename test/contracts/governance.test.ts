@@ -140,6 +140,18 @@ describe('Governance', () => {
     assert.equal((await nextConfig()).chains, 2);
   });
 
+  test('lets a version be withdrawn until it runs, and approves only the next one', async () => {
+    await pass({ protocolVersion: 3 });
+    await reverts(propose({ protocolVersion: 4 }), 'OutOfBounds', 0n, 2n, 3n);
+    assert.equal((await nextConfig()).protocolVersion, 3);
+    await pass({ protocolVersion: 2 });
+    await chain.sandbox(async () => assert.equal((await nextConfig()).protocolVersion, 2));
+
+    // The election that was under way found its quorum, so the withdrawal came too late.
+    assert.equal((await chain.openEpoch({ version: 3 })).config.protocolVersion, 3);
+    await reverts(propose({ protocolVersion: 2 }), 'OutOfBounds', 0n, 3n, 4n);
+  });
+
   test('raises the minimum stake with the epoch it configures, and evicts nobody', async () => {
     await pass({ minStake: 2n * MIN_STAKE });
     await chain.openEpoch();

@@ -14,6 +14,7 @@ import {
 } from '../support/contract-chain.js';
 import {
   ACTIVE,
+  actorsOn,
   JAILED,
   LEFT,
   MIN_STAKE,
@@ -30,9 +31,7 @@ describe('Staking', () => {
   before(async () => (chain = await ContractChain.start(5, { terms: { maxNodes: 6 } })));
   const test = (title, body) => it(title, () => chain.sandbox(body));
 
-  const act = (index, name, inputs = [], value = 0n) =>
-    chain.send(OWNERS[index], STAKING, name, [NODES[index], ...inputs], { value });
-  const nodeOf = (index) => chain.read(STAKING, 'getNode', NODES[index]);
+  const { act, nodeOf } = actorsOn(() => chain);
 
   describe('registration', () => {
     const submit = (proof, owner = OWNERS[5]) =>
@@ -101,6 +100,8 @@ describe('Staking', () => {
         ['withdraw'],
         ['claim'],
         ['unjail'],
+        ['setCommission', 0],
+        ['describe', '', ''],
       ]) {
         const call = chain.send(OWNERS[1], STAKING, name, [NODES[0], ...inputs]);
         await reverts(call, 'NotOwner', NODES[0], OWNERS[0]);
@@ -156,7 +157,39 @@ describe('Staking', () => {
     });
   });
 
+  test("keeps an owner's name and web address, within their limits", async () => {
+    const [name, website] = ['é'.repeat(32), 'w'.repeat(128)];
+    await act(0, 'describe', [name, website]);
+    const validator = await chain.read(STAKING, 'getValidator', NODES[0]);
+    assert.deepEqual([validator.name, validator.website], [name, website]);
+    await reverts(act(0, 'describe', [`${name}.`, '']), 'DescriptionTooLong', 64n, 128n);
+    await reverts(act(0, 'describe', ['', `${website}.`]), 'DescriptionTooLong');
+  });
+
   describe('rewards', () => {
+    test('remembers which roll calls a node answered, and what it earned lately', async () => {
+      for (const present of [true, false, true]) {
+        await chain.openEpoch({ participation: [{ node: NODES[0], present, points: +present }] });
+      }
+      const { rollCalls, recentRewards, recentMs } = await chain.read(
+        STAKING,
+        'getValidator',
+        NODES[0],
+      );
+      assert.equal(rollCalls, 0b1_101n);
+      assert.equal(recentRewards, (60n * DXN * (49n + 64n)) / 64n);
+      assert.equal(recentMs, 158_438n);
+    });
+
+    test('survives a gift too large to share out at once', async () => {
+      chain.system.credit(STAKING.address, 2n ** 250n);
+      await chain.send(OWNERS[9], STAKING, 'delegate', [NODES[0]], { value: 1n });
+      await passEpochs(chain, 2, {
+        participation: [{ node: NODES[0], present: true, points: 2 ** 50 }],
+      });
+      assert((await nodeOf(0)).rewards > 2n ** 120n);
+    });
+
     test('shares tips and issuance by points, and logs them at the claim', async () => {
       chain.system.credit(STAKING.address, 40n * DXN);
       const participation = [3, 1, 0].map((points, i) => ({
@@ -232,6 +265,20 @@ describe('Staking', () => {
       ]);
       await passEpochs(chain, 1, rollCall(5, 2));
       assert((await nodeSetOf(chain)).includes(NODES[2]));
+    });
+
+    it('waits for a day of set lengths, or a lock-up, however long the clock says', async () => {
+      for (const [epochSeconds, lockupEpochs, missed] of [
+        [3600, 100, 24],
+        [60, 5, 5],
+        [86_400, 14, 3],
+      ]) {
+        const other = await ContractChain.start(5, { epochSeconds, terms: { lockupEpochs } });
+        await passEpochs(other, missed - 1, { ...rollCall(5, 2), seconds: 1_000_000 });
+        assert.equal(await other.read(STAKING, 'isActive', NODES[2]), true);
+        await other.openEpoch({ ...rollCall(5, 2), seconds: 1 });
+        assert.equal(await other.read(STAKING, 'isActive', NODES[2]), false);
+      }
     });
 
     test('never takes the set under four, and lets a jailed node leave', async () => {

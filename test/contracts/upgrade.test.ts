@@ -1,10 +1,8 @@
 import assert from 'node:assert/strict';
 import { readdirSync, readFileSync } from 'node:fs';
-import { createAddressFromString } from '@ethereumjs/util';
-import { Interface } from 'ethers';
+import { hexlify, Interface } from 'ethers';
 import { RULES } from '../../src/consensus/model/rules.js';
 import * as addresses from '../../src/system/addresses.js';
-import { PARAMETERS } from '../../src/system/parameters.js';
 import {
   artifactOf,
   ContractChain,
@@ -19,6 +17,7 @@ import {
 } from '../support/contract-chain.js';
 import {
   activeNodesOf,
+  actorsOn,
   doubleVote,
   MIN_STAKE,
   nodeSetOf,
@@ -36,16 +35,8 @@ describe('the upgrade of the system contracts to version 2', () => {
   before(async () => (chain = await ContractChain.start(5, { version: 1, terms })));
   const test = (title, body) => it(title, () => chain.sandbox(body));
 
-  const act = (index, name, inputs = [], value = 0n) =>
-    chain.send(OWNERS[index], STAKING, name, [NODES[index], ...inputs], { value });
+  const { act, pass, validatorOf } = actorsOn(() => chain);
   const upgrade = (opening = rollCall(5)) => chain.openEpoch({ ...opening, version: 2 });
-  const validatorOf = (index) => chain.read(STAKING, 'getValidator', NODES[index]);
-  const pass = async (name, value) => {
-    const changes = [[PARAMETERS.indexOf(name), value]];
-    const { outputs } = await chain.send(OWNERS[0], GOVERNANCE, 'propose', [NODES[0], changes]);
-    for (const i of [1, 2, 3])
-      await chain.send(OWNERS[i], GOVERNANCE, 'vote', [NODES[i], outputs[0]]);
-  };
 
   test('leaves the code that a version 2 genesis with the same terms has', async () => {
     await passEpochs(chain, 1, rollCall(5));
@@ -54,7 +45,7 @@ describe('the upgrade of the system contracts to version 2', () => {
     for (const name of ['STAKING', 'STAKING_SYSTEM', 'GOVERNANCE', 'RANDOMNESS']) {
       const address = addresses[`${name}_ADDRESS`];
       const { code } = genesis.accounts.get(address);
-      assert.deepEqual(await chain.state.getCode(createAddressFromString(address)), code, name);
+      assert.deepEqual(hexlify(chain.state.code(address)), hexlify(code), name);
       assert(code.length <= 24_576, `${name} has ${code.length} bytes`);
     }
     assert.equal(await chain.read(STAKING, 'lockupSeconds'), 120n);
@@ -135,7 +126,7 @@ describe('the upgrade of the system contracts to version 2', () => {
   });
 
   test('does not let short epochs that start with it shorten a lock-up under way', async () => {
-    await pass('epochMs', 5000);
+    await pass({ epochMs: 5000 });
     await chain.openEpoch(rollCall(5));
     await act(4, 'unstake', [MIN_STAKE]);
     await upgrade();

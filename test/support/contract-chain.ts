@@ -1,22 +1,24 @@
-/** A devnet's genesis state on the stock EVM, in memory: blocks and epochs pass when a test says so. */
+/** A devnet's genesis state on the node's EVM, in memory: blocks and epochs pass when a test says so. */
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
-import { Common, Hardfork, Mainnet } from '@ethereumjs/common';
-import { createEVM } from '@ethereumjs/evm';
-import { SimpleStateManager } from '@ethereumjs/statemanager';
-import { Account, bigIntToUnpaddedBytes, bytesToBigInt } from '@ethereumjs/util';
-import { createAddressFromString as addressOf } from '@ethereumjs/util';
-import { getBytes, hexlify, id, Interface, toBeHex } from 'ethers';
+import { getBytes, getCreateAddress, hexlify, id, Interface } from 'ethers';
 import { nodeKeysOf } from '../../src/consensus/model/node-keys.js';
 import { RULES } from '../../src/consensus/model/rules.js';
-import { keccak256 } from '../../src/crypto/hash.js';
+import { ZERO_HASH } from '../../src/encoding/hex.js';
+import { uintBytes } from '../../src/encoding/rlp-writer.js';
+import { BlockRunner } from '../../src/execution/block-runner.js';
+import { runTransaction } from '../../src/execution/direct.js';
+import { createFork } from '../../src/execution/evm/fork.js';
+import { Machine } from '../../src/execution/evm/machine.js';
+import { Overlay, slotOf } from '../../src/execution/state/overlay.js';
+import { systemEvmOf } from '../../src/execution/system-calls.js';
 import { devnetAccounts } from '../../src/genesis/devnet-accounts.js';
 import { createDevnetGenesis } from '../../src/genesis/devnet.js';
 import { governanceAbi, randomnessAbi, stakingAbi } from '../../src/system/abis.js';
+import { NO_BYTES } from '../../src/storage/state-reader.js';
 import * as addresses from '../../src/system/addresses.js';
 import { beginBlock } from '../../src/system/begin-block.js';
 import { createRegistry } from '../../src/system/registry.js';
-import { SYSTEM_ADDRESS } from '../../src/system/system-evm.js';
 import { upgradeContracts } from '../../src/system/upgrade.js';
 
 export const DXN = 10n ** 18n;
@@ -34,7 +36,8 @@ export const RANDOMNESS = {
   abi: new Interface(randomnessAbi),
 };
 
-export const KEYS = Array.from({ length: 12 }, (_, i) => nodeKeysOf(getBytes(id(`node ${i}`))));
+export const keysOf = (index) => nodeKeysOf(getBytes(id(`node ${index}`)));
+export const KEYS = Array.from({ length: 14 }, (_, i) => keysOf(i));
 export const NODES = KEYS.map(({ identity }) => identity.address);
 
 /** `file` is the source's path in contracts/, without `.sol`. */
@@ -55,7 +58,7 @@ export async function reverts(call, name, ...inputs) {
   });
 }
 
-const wordOf = (value) => getBytes(toBeHex(value, 32));
+const NOTHING = { account: () => undefined, storage: () => NO_BYTES, codeByHash: () => NO_BYTES };
 const plain = (value) => (typeof value === 'string' ? value.toLowerCase() : value);
 
 export class ContractChain {
@@ -66,26 +69,21 @@ export class ContractChain {
 
   /** The founders are the first of KEYS. Epoch 0 is open, under the latest rules or `version`'s. */
   static async start(founders = 4, { version = RULES.length, ...options } = {}) {
-    const validators = KEYS.slice(0, founders);
+    const validators = Array.from({ length: founders }, (_, i) => KEYS[i] ?? keysOf(i));
     const config = { ...options.config, protocolVersion: version };
     const genesis = await createDevnetGenesis({ validators, timeMs: 0, ...options, config });
-    const state = new SimpleStateManager();
+    const state = new Overlay(NOTHING);
     for (const [address, { balance, code, storage }] of genesis.accounts) {
-      await state.putAccount(addressOf(address), new Account(0n, balance));
-      if (code) await state.putCode(addressOf(address), code);
+      state.setFunds(address, 0n, balance);
+      if (code) state.setCode(address, code);
       for (const [slot, value] of storage ?? []) {
-        await state.putStorage(addressOf(address), wordOf(slot), bigIntToUnpaddedBytes(value));
+        state.setStorage(address, slotOf(slot), uintBytes(value));
       }
     }
-    const chain = Object.assign(new ContractChain(), { genesis, state, version });
-    chain.evm = await createEVM({
-      stateManager: state,
-      common: new Common({
-        chain: { ...Mainnet, chainId: genesis.chainId },
-        hardfork: Hardfork.Prague,
-        customCrypto: { keccak256 },
-      }),
-    });
+    const machines = RULES.map(
+      ({ evm }) => new Machine(createFork(genesis.chainId, evm), state, () => ZERO_HASH),
+    );
+    const chain = Object.assign(new ContractChain(), { genesis, state, machines, version });
     await chain.openEpoch();
     return chain;
   }
@@ -93,36 +91,28 @@ export class ContractChain {
   /** Runs the action, and then undoes all that it did. */
   async sandbox(action) {
     const { number, timeSeconds, randomness, epoch, version } = this;
-    await this.state.checkpoint();
+    this.state.checkpoint();
     try {
       return await action();
     } finally {
-      await this.state.revert();
+      this.state.revert();
       Object.assign(this, { number, timeSeconds, randomness, epoch, version });
     }
   }
 
+  get runner() {
+    return new BlockRunner(this.machines[RULES.indexOf(this.rules)], {
+      number: this.number,
+      timestamp: this.timeSeconds,
+      coinbase: STAKING.address,
+      gasLimit: 30_000_000,
+      baseFeePerGas: 0n,
+      mixHash: this.randomness,
+    });
+  }
+
   get system() {
-    const key = (contract, slot) => `${contract}_${toBeHex(slot, 32)}`;
-    return {
-      genesisHash: GENESIS_HASH,
-      block: { number: this.number, randomness: this.randomness },
-      call: async (to, data) => {
-        const { execResult } = await this.run({ from: SYSTEM_ADDRESS, to, data });
-        return { succeeded: !execResult.exceptionError, output: execResult.returnValue };
-      },
-      getStorage: (contract, slot) =>
-        bytesToBigInt(this.state.topStorageStack().get(key(contract, slot)) ?? new Uint8Array()),
-      setStorage: (contract, slot, value) =>
-        this.state.topStorageStack().set(key(contract, slot), bigIntToUnpaddedBytes(value)),
-      setCode: (account, code) => {
-        const accounts = this.state.topAccountStack();
-        if (!accounts.get(account)) accounts.set(account, new Account());
-        accounts.get(account).codeHash = keccak256(code);
-        this.state.topCodeStack().set(account, code);
-      },
-      credit: (account, amount) => (this.state.topAccountStack().get(account).balance += amount),
-    };
+    return systemEvmOf(this.runner, GENESIS_HASH);
   }
 
   /** A version that does not exist yet has the latest contracts. */
@@ -155,43 +145,46 @@ export class ContractChain {
     return this.registry.openEpoch({ epoch: ++this.epoch, ...opening });
   }
 
-  async run({ from, to, data, value = 0n, gasLimit = 1_000_000_000n }) {
-    const header = {
-      number: BigInt(this.number),
-      timestamp: BigInt(this.timeSeconds),
-      prevRandao: getBytes(this.randomness),
-    };
-    const [caller, target] = [addressOf(from), to && addressOf(to)];
-    const result = await this.evm.runCall({
-      block: { header },
-      caller,
-      to: target,
+  /** A free transaction from any account. */
+  run({ from, to, data, value = 0n, gasLimit = 1_000_000_000n }) {
+    const { machine, context } = this.runner;
+    const nonce = this.state.account(from)?.nonce ?? 0n;
+    const fees = { maxFeePerGas: 0n, maxPriorityFeePerGas: 0n };
+    const lists = { accessList: [], authorizationList: [] };
+    const transaction = {
+      type: 2,
+      sender: from,
+      nonce,
+      to,
       data,
       value,
       gasLimit,
-    });
-    await this.evm.journal.cleanup();
-    this.state.originalStorageCache.clear();
-    return result;
+      ...fees,
+      ...lists,
+    };
+    assert((this.state.account(from)?.balance ?? 0n) >= value, 'the sender can pay');
+    return runTransaction(machine, context, transaction);
   }
 
-  /** Gives the outputs, and the contract's events as `[name, ...arguments]`. */
+  /** Gives the outputs, the contract's events as `[name, ...arguments]`, and the gas before refunds. */
   async send(from, { address, abi }, name, inputs = [], options = {}) {
     const data = getBytes(abi.encodeFunctionData(name, inputs));
-    const { execResult } = await this.run({ from, to: address, data, ...options });
-    if (execResult.exceptionError) {
-      const output = execResult.returnValue;
+    const { fault, output, logs, gasSpent } = await this.run({
+      from,
+      to: address,
+      data,
+      ...options,
+    });
+    if (fault) {
       const parsers = output.length > 0 ? [abi, STAKING.abi, RANDOMNESS.abi] : [];
       const error = parsers.map((each) => each.parseError(output)).find(Boolean);
-      const cause = error?.args.toArray().map(plain);
-      throw new Revert(error?.name ?? execResult.exceptionError.error, { cause });
+      throw new Revert(error?.name ?? fault, { cause: error?.args.toArray().map(plain) });
     }
-    const events = (execResult.logs ?? [])
-      .filter(([emitter]) => hexlify(emitter) === address)
-      .map(([, topics, body]) => abi.parseLog({ topics: topics.map(hexlify), data: hexlify(body) }))
+    const events = logs
+      .filter((log) => log.address === address)
+      .map(({ topics, data }) => abi.parseLog({ topics, data: hexlify(data) }))
       .map((event) => [event.name, ...event.args.toArray().map(plain)]);
-    const outputs = abi.decodeFunctionResult(name, execResult.returnValue);
-    return { outputs, events, gasUsed: execResult.executionGasUsed };
+    return { outputs: abi.decodeFunctionResult(name, output), events, gasUsed: gasSpent };
   }
 
   async read(contract, name, ...inputs) {
@@ -201,12 +194,23 @@ export class ContractChain {
   async deploy({ abi, bytecode }, ...inputs) {
     const contract = new Interface(abi);
     const data = getBytes(bytecode + contract.encodeDeploy(inputs).slice(2));
-    const { createdAddress, execResult } = await this.run({ from: OWNERS[19], data });
-    assert.equal(execResult.exceptionError, undefined);
-    return { address: createdAddress.toString(), abi: contract };
+    const nonce = this.state.account(OWNERS[19]).nonce;
+    const { fault } = await this.run({ from: OWNERS[19], data });
+    assert.equal(fault, undefined);
+    return { address: plain(getCreateAddress({ from: OWNERS[19], nonce })), abi: contract };
   }
 
   async balanceOf(address) {
-    return (await this.state.getAccount(addressOf(address)))?.balance ?? 0n;
+    return this.state.account(address)?.balance ?? 0n;
+  }
+
+  /** The slots that are not zero. */
+  storageOf(contract) {
+    const { slots } = this.state.changes().find(({ address }) => address === contract.address);
+    return new Map(
+      slots
+        .filter(({ value }) => value.length > 0)
+        .map(({ slot, value }) => [slot, hexlify(value)]),
+    );
   }
 }

@@ -4,7 +4,7 @@ import { examples } from '../shared/examples.js';
 
 export function claimCommand(): Command {
   return withOwnerOptions(new Command('claim'))
-    .description("take a node's rewards")
+    .description('take your rewards from a node that you own or delegate to')
     .addHelpText('after', examples('dexon claim --datadir my-node --keystore owner.json'))
-    .action(async (options: OwnerOptions) => (await import('../owner/deposits.js')).claim(options));
+    .action(async (options: OwnerOptions) => (await import('../owner/payouts.js')).claim(options));
 }

@@ -17,8 +17,12 @@ export function proposeCommand(): Command {
     .option('--lambda-ms <ms>', "expected bound on a message's delay", count)
     .option('--epoch-seconds <s>', 'length of an epoch', count)
     .option('--gas-limit <gas>', 'gas limit of a block', count)
-    .option('--min-stake <DXN>', 'least deposit to join the node set with', amountArgument)
-    .option('--protocol-version <n>', 'version of the rules', count)
+    .option('--min-stake <DXN>', "least that a node's owner must stake", amountArgument)
+    .option(
+      '--protocol-version <n>',
+      'version of the rules; the running one withdraws the next',
+      count,
+    )
     .addHelpText(
       'after',
       examples('dexon propose --datadir my-node --chains 6 --keystore owner.json'),

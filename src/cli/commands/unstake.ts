@@ -5,7 +5,7 @@ import { examples } from '../shared/examples.js';
 
 export function unstakeCommand(): Command {
   return withOwnerOptions(new Command('unstake'))
-    .description('leave the node set, and start the lock-up of the deposit')
+    .description('leave the validator set, and start the unbonding period')
     .option('--amount <DXN>', 'unstake only this much, and stay in the set', amountArgument)
     .addHelpText('after', examples('dexon unstake --datadir my-node --keystore owner.json'))
     .action(async (options: UnstakeOptions) =>

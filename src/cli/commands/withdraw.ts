@@ -4,9 +4,9 @@ import { examples } from '../shared/examples.js';
 
 export function withdrawCommand(): Command {
   return withOwnerOptions(new Command('withdraw'))
-    .description('take back what was unstaked, after its lock-up, with any rewards')
+    .description('take back what has finished unbonding, with any rewards')
     .addHelpText('after', examples('dexon withdraw --datadir my-node --keystore owner.json'))
     .action(async (options: OwnerOptions) =>
-      (await import('../owner/deposits.js')).withdraw(options),
+      (await import('../owner/payouts.js')).withdraw(options),
     );
 }

@@ -1,4 +1,4 @@
-/** What `stake`, `unstake`, `withdraw`, `claim`, `unjail` and `stake-status` do. */
+/** What `stake`, `unstake` and `unjail` do. */
 import type { Address } from '../../encoding/hex.js';
 import { formatAmount } from '../../system/amounts.js';
 import { registrationArgument } from '../../system/contract-arguments.js';
@@ -8,11 +8,12 @@ import {
   type Registration,
 } from '../../system/registration.js';
 import { UserError } from '../../util/user-error.js';
-import { withNode, withOwner, type NodeSession, type OwnerSession } from './access.js';
-import { read, readNode, STAKING, type NodeRecord } from './contracts.js';
-import type { NodeOptions, OwnerOptions } from './options.js';
-import { eventValue, transact } from './transact.js';
-import { describeEpoch } from './wording.js';
+import { withOwner, type NodeSession, type OwnerSession } from './access.js';
+import { hasDelegation, read, readNode, STAKING } from './contracts.js';
+import type { OwnerOptions } from './options.js';
+import { readStanding } from './standing.js';
+import { transact } from './transact.js';
+import { describeEpoch, MAY_UNLOCK_LATER } from './wording.js';
 
 export interface StakeOptions extends OwnerOptions {
   readonly amount: bigint;
@@ -38,8 +39,9 @@ export async function stake(options: StakeOptions): Promise<void> {
 
       const after = await readNode(session, node);
       console.log(`Node ${node} has a stake of ${formatAmount(after.stake)}.`);
-      if (after.status === 'jailed') console.log('It is in jail: run dexon unjail.');
-      else if (before.status !== 'active') await printFirstDuty(session, after);
+      if (after.status === 'jailed') console.log('It is jailed: run dexon unjail.');
+      else if (before.status !== 'active' || !(await readStanding(session, node)).isActive)
+        await printProspects(session);
     },
   );
 }
@@ -65,74 +67,42 @@ function proofFor(session: OwnerSession, given: Registration | undefined): Regis
   );
 }
 
-async function printFirstDuty(session: NodeSession, { sinceEpoch }: NodeRecord): Promise<void> {
-  const first = await describeEpoch(session, sinceEpoch + 1n);
+/** For a node that has just joined. */
+async function printProspects(session: NodeSession): Promise<void> {
+  if (await hasDelegation(session)) {
+    console.log(`It is ${(await readStanding(session, session.node)).text}.`);
+    return;
+  }
+  const first = await describeEpoch(
+    session,
+    (await readNode(session, session.node)).sinceEpoch + 1n,
+  );
   console.log(`If it is running and in sync, it can be elected for ${first}.`);
 }
 
 export function unstake(options: UnstakeOptions): Promise<void> {
   return withOwner(options, async (session) => {
     const { node } = session;
-    const amount = options.amount ?? (await readNode(session, node)).stake;
+    const before = await readNode(session, node);
+    const { isActive } = await readStanding(session, node);
+    const amount = options.amount ?? before.stake;
     await transact(session, STAKING, { name: 'unstake', inputs: [node, amount] });
 
-    console.log(`Unstaked ${formatAmount(amount)}. It is locked until ${await unlock(session)}.`);
-    if ((await readNode(session, node)).stake > 0n) return;
-    console.log(
-      'Keep the node running: it may be elected for the next epoch already, which adds one epoch.',
-    );
-  });
-}
-
-async function unlock(session: NodeSession): Promise<string> {
-  return describeEpoch(session, await read(session, STAKING, 'unlockEpoch', session.node));
-}
-
-export function withdraw(options: OwnerOptions): Promise<void> {
-  return withOwner(options, async (session) => {
-    const events = await transact(session, STAKING, { name: 'withdraw', inputs: [session.node] });
-    const deposit = formatAmount(eventValue(events, 'Withdrawn', 'amount') ?? 0n);
-    const rewards = formatAmount(eventValue(events, 'Claimed', 'amount') ?? 0n);
-    console.log(
-      `Paid ${deposit} of deposit and ${rewards} of rewards to ${session.wallet.address}.`,
-    );
-  });
-}
-
-export function claim(options: OwnerOptions): Promise<void> {
-  return withOwner(options, async (session) => {
-    const events = await transact(session, STAKING, { name: 'claim', inputs: [session.node] });
-    const rewards = formatAmount(eventValue(events, 'Claimed', 'amount') ?? 0n);
-    console.log(`Paid ${rewards} of rewards to ${session.wallet.address}.`);
+    const unlock = await describeEpoch(session, await read(session, STAKING, 'unlockEpoch', node));
+    const locked =
+      before.unstaked > 0n ? `With the ${formatAmount(before.unstaked)} from before, it` : 'It';
+    console.log(`Unstaked ${formatAmount(amount)}. ${locked} is locked until ${unlock}.`);
+    console.log(`${MAY_UNLOCK_LATER}, or if you unstake again first.`);
+    if (amount < before.stake || !isActive) return;
+    const cost = (await hasDelegation(session)) ? '' : ', which adds one epoch';
+    console.log(`Keep the node running: it may be elected for the next epoch already${cost}.`);
   });
 }
 
 export function unjail(options: OwnerOptions): Promise<void> {
   return withOwner(options, async (session) => {
     await transact(session, STAKING, { name: 'unjail', inputs: [session.node] });
-    console.log(`Node ${session.node} is back in the node set.`);
-    await printFirstDuty(session, await readNode(session, session.node));
-  });
-}
-
-const STATUS_TEXTS: Record<NodeRecord['status'], string> = {
-  unknown: 'not registered; dexon stake registers it',
-  active: 'in the node set',
-  jailed: 'in jail for absence; start the node, then run dexon unjail',
-  left: 'has left the node set',
-  slashed: 'slashed for signing twice',
-};
-
-export function stakeStatus(options: NodeOptions): Promise<void> {
-  return withNode(options, async (session) => {
-    const { owner, status, stake, unstaked, rewards } = await readNode(session, session.node);
-    const minimum = formatAmount(await read(session, STAKING, 'minStake'));
-    console.log(`Node      ${session.node}`);
-    console.log(`Status    ${STATUS_TEXTS[status]}`);
-    if (status !== 'unknown') console.log(`Owner     ${owner}`);
-    console.log(`Stake     ${formatAmount(stake)} (the minimum is ${minimum})`);
-    console.log(`Rewards   ${formatAmount(rewards)}`);
-    if (unstaked === 0n) return;
-    console.log(`Unstaked  ${formatAmount(unstaked)}, locked until ${await unlock(session)}`);
+    console.log(`Node ${session.node} is back.`);
+    await printProspects(session);
   });
 }

@@ -1,6 +1,8 @@
 /** What `propose`, `vote` and `proposals` do. */
 import type { LogDescription } from 'ethers/abi';
 import { PROTOCOL_VERSION } from '../../consensus/model/rules.js';
+import { describeReadiness } from '../../node/monitoring/readiness.js';
+import type { NodeStatus, ProtocolStatus } from '../../node/monitoring/status.js';
 import { configOf, PARAMETERS, parameterValues, type Parameter } from '../../system/parameters.js';
 import { at } from '../../util/at.js';
 import { UserError } from '../../util/user-error.js';
@@ -27,6 +29,7 @@ interface Change {
 interface Proposal {
   readonly deadline: bigint;
   readonly approved: boolean;
+  readonly voters: readonly string[];
   readonly changes: readonly Change[];
 }
 
@@ -37,8 +40,8 @@ export interface VoteOptions extends OwnerOptions {
   readonly proposal: number;
 }
 
-/** The vote that passes a proposal pays for counting two thirds of the node set. */
-const TALLY_GAS_PER_NODE = 4000n;
+/** The vote that passes a proposal pays for counting, at most once for each active node. */
+const TALLY_GAS_PER_NODE = 5000n;
 /** Any node may open any number of proposals. */
 const MAX_PROPOSALS_READ = 200n;
 
@@ -97,6 +100,7 @@ export function listProposals({ rpc }: RpcOptions): Promise<void> {
       open++;
       console.log(`Proposal ${String(id)} ${await describeVotes(connection, id)}`);
       console.log(await describeChanges(connection, proposal.changes));
+      console.log(`  Voted for by: ${proposal.voters.join(', ').toLowerCase()}`);
     }
     if (open === 0) console.log('No proposal is open.');
   });
@@ -154,5 +158,15 @@ async function describeChanges(
   });
   const nodes = Number(await read(connection, STAKING, 'epochNodeCount'));
   lines.push(riskLine(nodes, configOf(values)));
+  const { protocolVersion } = configOf(values);
+  if (protocolVersion > before.protocolVersion) {
+    lines.push(describeReadiness(await readProtocol(connection), protocolVersion));
+  }
   return lines.map((line) => `  ${line}`).join('\n');
+}
+
+/** Undefined if the node does not say, as one of the first release does not. */
+async function readProtocol({ provider }: Connection): Promise<ProtocolStatus | undefined> {
+  const status: unknown = await provider.send('dexon_status', []).catch(() => ({}));
+  return (status as Partial<NodeStatus>).protocol;
 }

@@ -14,6 +14,7 @@ export async function explainRefusal(
   const value = (key: string): bigint => args.getValue(key) as bigint;
   const text = (key: string): string => String(args.getValue(key)).toLowerCase();
   const dxn = (key: string): string => formatAmount(value(key));
+  const shortfall = (key: string): string => formatAmount(value('minimum') - value(key));
 
   switch (name) {
     case 'NotOwner':
@@ -25,27 +26,39 @@ export async function explainRefusal(
     case 'OwnerIsNode':
       return "the owner's key must differ from the node's; use another account";
     case 'StakeTooSmall':
-      return `a stake of ${dxn('stake')} is under the minimum of ${dxn('minimum')}; it needs ${formatAmount(value('minimum') - value('stake'))} more`;
+      return `a stake of ${dxn('stake')} is under the minimum of ${dxn('minimum')}; it needs ${shortfall('stake')} more`;
     case 'InvalidAmount':
       return value('stake') === 0n
         ? 'this node has no stake left to unstake'
         : `this node's stake is only ${dxn('stake')}; leave out --amount to unstake it all`;
     case 'NodeSetFull':
-      return `the node set is full at ${text('maximum')} nodes; try again when one has left`;
+      return `the validator set is full at ${text('maximum')} nodes; try again when one has left`;
     case 'TooFewNodes':
-      return `the network needs at least ${text('minimum')} in its node set; another node must stake before this one can leave`;
+      return `the network needs at least ${text('minimum')} active nodes; another must become active before this one can leave`;
     case 'StillLocked':
       return `the deposit is locked until ${await describeEpoch(connection, value('unlockEpoch'))}`;
     case 'NothingToWithdraw':
-      return 'nothing is unstaked; run dexon unstake first, or dexon claim for rewards';
+      return 'nothing is unstaked; run dexon unstake or dexon undelegate first, or dexon claim for rewards';
     case 'NothingToClaim':
       return "there are no rewards to claim; an epoch's rewards are shared out when it ends";
     case 'NotJailed':
-      return 'this node is not in jail';
+      return 'this node is not jailed; dexon stake-status says where it stands';
     case 'NodeSlashed':
-      return 'this node was slashed for signing twice, and its deposit is gone; make a new node with dexon init';
+      return 'this node was slashed for signing twice, and has ended for good; dexon stake-status shows what is left to withdraw, and dexon init makes a new node';
     case 'PaymentRefused':
-      return "the owner's account has code that refuses payments";
+      return 'your account has code that refuses payments';
+    case 'BackingTooSmall':
+      return `that would leave a backing of ${dxn('backing')}, and the node must keep ${dxn('minimum')}; unstake ${shortfall('backing')} less, or leave out --amount to unstake it all`;
+    case 'WaitingListFull':
+      return `the waiting list is full, and a place on it takes more than ${formatAmount(value('minimum') - 1n)} of backing; this node would have ${dxn('backing')}`;
+    case 'NotStaked':
+      return `node ${text('node')} has no owner's stake, so it takes no delegations; check the address`;
+    case 'InvalidDelegationAmount':
+      return value('delegated') === 0n
+        ? 'this account has nothing delegated to this node'
+        : `this account has delegated only ${dxn('delegated')}; leave out --amount to undelegate it all`;
+    case 'DescriptionTooLong':
+      return `a name may have up to ${text('nameBytes')} bytes, and a web address up to ${text('websiteBytes')}`;
     case 'OutOfBounds': {
       const parameter = at(PARAMETERS, Number(value('parameter')));
       const [min, max] = [value('min'), value('max')];
@@ -62,7 +75,7 @@ export async function explainRefusal(
     case 'AlreadyVoted':
       return `node ${text('node')} has voted for proposal ${text('id')} already`;
     case 'NotAVoter':
-      return `node ${text('node')} has no vote: it must be in the node set, and have been since this epoch opened`;
+      return `node ${text('node')} has no vote: it must have been active since this epoch opened; dexon stake-status says what it needs`;
     default:
       return `the contract refused with ${name}`;
   }

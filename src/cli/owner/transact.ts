@@ -35,7 +35,8 @@ export async function transact(
 ): Promise<LogDescription[]> {
   const { provider, wallet } = owner;
   const { name, inputs, value = 0n, extraGas = 0n } = call;
-  const gasLimit = GAS_LIMIT + extraGas;
+  const blockGas = (await provider.getBlock('latest'))?.gasLimit ?? GAS_LIMIT;
+  const gasLimit = GAS_LIMIT + extraGas < blockGas ? GAS_LIMIT + extraGas : blockGas;
   const data = contract.abi.encodeFunctionData(name, inputs);
   const request = { from: wallet.address, to: contract.address, data, value, gasLimit };
   const simulate = (): Promise<string> =>
@@ -75,7 +76,7 @@ async function checkFunds({ provider, wallet }: Owner, needed: bigint, fee: stri
   const balance = await provider.getBalance(wallet.address);
   if (balance >= needed) return;
   throw new UserError(
-    `the owner ${wallet.address} has ${formatAmount(balance)}, and needs ${formatAmount(needed)} ${fee}`,
+    `the account ${wallet.address} has ${formatAmount(balance)}, and needs ${formatAmount(needed)} ${fee}`,
   );
 }
 

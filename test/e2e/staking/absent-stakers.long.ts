@@ -14,10 +14,10 @@ import { blockAt, blockNumber, freePorts } from '../../support/devnet.js';
 import { until } from '../../support/wait.js';
 import { PATIENCE_MS, startNetwork } from './network.js';
 
-describe('six stakers that never start a node', function () {
+describe('on a version 1 network, six stakers that never start a node', function () {
   this.timeout(2 * PATIENCE_MS);
   let network, sixth;
-  before(async () => (network = await startNetwork()));
+  before(async () => (network = await startNetwork({ protocolVersion: 1 })));
   after(() => network?.stop());
 
   /** The sixth owner is account 15, in a keystore, and never sees its node's folder. */
@@ -69,12 +69,24 @@ describe('six stakers that never start a node', function () {
   });
 
   it('can be unjailed, or slashed for signing twice', async () => {
-    assert.match(await asSixth(`unjail --node ${sixth}`).succeeds(), /is back in the node set/);
+    const status = await network.dexon(undefined, `stake-status --node ${sixth}`).succeeds();
+    assert.match(status, /^Status +jailed for missing roll calls/m);
+    assert.match(
+      await asSixth(`unjail --node ${sixth}`).succeeds(),
+      /is back\.\n.* can be elected for/,
+    );
     const { staking, provider } = network;
     const { hash } = await provider.getBlock(0);
     const { first, second } = doubleVote(KEYS[0], { epoch: Number(await staking.epoch()) }, hash);
     await (await staking.connect(network.wallet(19)).slash(first, second)).wait();
     assert.equal((await staking.getNode(NODES[0])).status, SLASHED);
+  });
+
+  it('see who could run version 2 when it is proposed', async () => {
+    const proposed = await network
+      .dexon(0, 'propose --datadir .devnet/node-0 --protocol-version 2')
+      .succeeds();
+    assert.match(proposed, /4 of \d validators can run version 2\./);
   });
 
   it('are told what is needed when a command cannot work, and pay nothing for it', async () => {
@@ -87,6 +99,9 @@ describe('six stakers that never start a node', function () {
       /has 1000000 DXN, and needs 2000000/,
     );
     await dexon(16, 'unstake --datadir absent').fails(/belongs to 0x\w+; use that account's key/);
+    await dexon(16, 'delegate --datadir absent --amount 1').fails(
+      /runs protocol version 1, which has no/,
+    );
     await dexon(16, 'claim').fails(/name the node with --datadir DIR or --node ADDRESS/);
     const nobody = `http://127.0.0.1:${await freePorts(1)}`;
     await dexon(16, `claim --datadir absent --rpc ${nobody}`).fails(/no node answers at/);

@@ -61,6 +61,7 @@ describe('the governance guide', function () {
 
     const proposed = await network.shell(propose).succeeds();
     assert.match(proposed, /Proposal 1 has 1 of the 3 votes.*\n +chains: 4 → 6\n +Committees: /);
+    assert.match(proposed, /^ +Voted for by: 0x[0-9a-f]{40}$/m);
     const voted = await network.shell(vote).succeeds();
     const promised = /Proposal 1 has passed, and holds from epoch (\d+)/.exec(voted)[1];
     await untilRunning(6);
@@ -71,7 +72,7 @@ describe('the governance guide', function () {
     await as(3, 'vote --proposal 2').fails(/has voted for proposal 2 already/);
     await Promise.all([0, 1].map((index) => as(index, 'vote --proposal 2').succeeds()));
     await as(0, 'propose --groups 3').fails(/groups must be from 1 to 2/);
-    await as(0, 'propose --protocol-version 2').fails(/upgrade dexon and your nodes first/);
+    await as(0, 'propose --protocol-version 3').fails(/upgrade dexon and your nodes first/);
     await untilRunning(2);
 
     const sent = await stopTransfers();

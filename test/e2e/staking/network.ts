@@ -27,14 +27,14 @@ export function commandsOf(page: string): string[] {
   return [...text.matchAll(/^```sh\n([^]*?)^```/gm)].map(([, block]) => block);
 }
 
-export async function startNetwork() {
+export async function startNetwork(options: { protocolVersion?: number } = {}) {
   const cwd = scratchFolder();
   const port = await freePorts(5);
   const datadir = join(cwd, '.devnet');
-  const devnet = await startTestDevnet({ datadir, port, epochSeconds: EPOCH_SECONDS });
+  const devnet = await startTestDevnet({ datadir, port, epochSeconds: EPOCH_SECONDS, ...options });
   const url = devnet.rpcUrl;
-  const options = { staticNetwork: true, cacheTimeout: -1, pollingInterval: 100 };
-  const provider = new JsonRpcProvider(url, 23737, options);
+  const polling = { staticNetwork: true, cacheTimeout: -1, pollingInterval: 100 };
+  const provider = new JsonRpcProvider(url, 23737, polling);
   const ports = { 8545: port, 8645: port + 4, 9303: peerPortOf(port) };
   const epoch = (number: number | 'latest' = 'latest') =>
     rpc(url, 'dexon_getEpoch', number === 'latest' ? number : `0x${number.toString(16)}`);
