@@ -4,7 +4,10 @@ import { Command } from 'commander';
 import { ceremonyCommand } from './commands/ceremony.js';
 import { checkpointCommand } from './commands/checkpoint.js';
 import { claimCommand } from './commands/claim.js';
+import { commissionCommand } from './commands/commission.js';
 import { committeeSizeCommand } from './commands/committee-size.js';
+import { delegateCommand } from './commands/delegate.js';
+import { describeCommand } from './commands/describe.js';
 import { devnetCommand } from './commands/devnet.js';
 import { initCommand } from './commands/init.js';
 import { nodeCommand } from './commands/node.js';
@@ -13,6 +16,7 @@ import { proposeCommand } from './commands/propose.js';
 import { stakeStatusCommand } from './commands/stake-status.js';
 import { stakeCommand } from './commands/stake.js';
 import { statusCommand } from './commands/status.js';
+import { undelegateCommand } from './commands/undelegate.js';
 import { unjailCommand } from './commands/unjail.js';
 import { unstakeCommand } from './commands/unstake.js';
 import { verifyCommand } from './commands/verify.js';
@@ -38,9 +42,13 @@ const COMMANDS: (() => Command)[] = [
   stakeCommand,
   stakeStatusCommand,
   unstakeCommand,
+  delegateCommand,
+  undelegateCommand,
   withdrawCommand,
   claimCommand,
   unjailCommand,
+  commissionCommand,
+  describeCommand,
   proposeCommand,
   voteCommand,
   proposalsCommand,

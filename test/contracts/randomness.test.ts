@@ -49,7 +49,7 @@ describe('randomness', () => {
             chain.nextBlock({ bare });
             if (bare) await chain.send(BOB, RANDOMNESS, 'beginBlock');
           }
-          return new Map(chain.state.topStorageStack());
+          return chain.storageOf(RANDOMNESS);
         });
       const property = fc.asyncProperty(fc.array(fc.nat(2), { maxLength: 6 }), async (blocks) => {
         assert.deepEqual(await play(blocks, false), await play(blocks, true));
