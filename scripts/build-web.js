@@ -6,7 +6,7 @@ import { join, relative, resolve } from 'node:path';
 const OUTPUT = 'dist/web';
 const STAMP = 'cache/web-inputs.json';
 
-/** `shared` are the files of src/ that the pages import. */
+/** `shared` are the files of src/ and artifacts/ that the pages import. */
 function hashOfInputs(shared) {
   const own = readdirSync('web', { recursive: true })
     .filter((name) => /\.\w+$/.test(name))
@@ -29,7 +29,7 @@ if (!isFresh()) {
   const shared = [];
   const noteShared = ({ id }) => {
     const path = relative('.', id);
-    if (path.startsWith('src')) shared.push(path);
+    if (/^(src|artifacts)\b/.test(path)) shared.push(path);
   };
   await build({
     root: 'web',

@@ -4,12 +4,14 @@ import { live } from './chain/live.js';
 import { ConnectionBanner } from './components/connection-banner.js';
 import { Header } from './components/header.js';
 import { Failure, NotFound, Skeleton } from './components/states.js';
+import { saved } from './contracts/saved.js';
 import { path } from './lib/navigation.js';
 import { useStore } from './lib/store.js';
 import { AddressPage } from './pages/address.js';
 import { BlockPage } from './pages/block.js';
 import { GovernancePage } from './pages/governance.js';
 import { HomePage } from './pages/home.js';
+import { BlocksPage, TransactionsPage } from './pages/lists.js';
 import { RegisterPage } from './pages/register.js';
 import { TransactionPage } from './pages/transaction.js';
 import { ValidatorPage } from './pages/validator.js';
@@ -19,6 +21,9 @@ import { WalletPage } from './pages/wallet.js';
 /** By the path's first part. src/explorer/pages.ts lists the same paths. */
 const PAGES = new Map<string, (props: { id: string }) => VNode>([
   ['', HomePage],
+  ['blocks', BlocksPage],
+  ['transactions', TransactionsPage],
+  ['txs', TransactionsPage],
   ['block', BlockPage],
   ['tx', TransactionPage],
   ['address', AddressPage],
@@ -58,6 +63,8 @@ export function App(): VNode {
 
 function Page({ at }: { at: string }): VNode {
   const [error, retry] = useErrorBoundary() as [unknown, () => void];
+  // An artifact gives names to things all over a page.
+  useStore(saved);
   if (error) return <Failure error={error} retry={retry} />;
   const [, name = '', id = ''] = at.split('/');
   const Found = PAGES.get(name.toLowerCase());

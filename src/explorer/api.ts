@@ -20,6 +20,8 @@ export type Roster = readonly Participation[];
 export interface Head {
   readonly number: number;
   readonly timestampMs: number;
+  /** The oldest block that the node keeps, beside the genesis block. */
+  readonly firstBlock: number;
   /** The epoch that the block belongs to, even if it is the last and has handed over. */
   readonly epoch: number;
   /** That epoch's, up to this block. */
@@ -44,8 +46,6 @@ export interface DrawnDelivery {
   /** By this node's clock. Absent for a block from before it started. */
   readonly executedAtMs: number | undefined;
   readonly transactionCount: number;
-  /** A few of the transactions that it ordered. */
-  readonly sample: readonly Hash[];
   readonly blocks: readonly DrawnBlock[];
 }
 

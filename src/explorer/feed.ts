@@ -1,5 +1,4 @@
 import type { LatticeBlock } from '../consensus/model/block.js';
-import { deliveryTransactions } from '../consensus/model/delivery.js';
 import type { Backend } from '../rpc/chain/backend.js';
 import { RecentMap } from '../util/recent-map.js';
 import type { DrawnBlock, DrawnDelivery, Live } from './api.js';
@@ -9,7 +8,6 @@ export const MAX_DELIVERIES = 32;
 /** Of lattice blocks decoded for one answer, so that a wide lattice gets a shorter history. */
 const MAX_BLOCKS_READ = 2048;
 const THROUGHPUT_SECONDS = 60;
-const SAMPLE_SIZE = 8;
 
 export interface FeedSources {
   readonly backend: Pick<Backend, 'store' | 'onBlock'>;
@@ -76,11 +74,6 @@ export class Feed {
       timestampMs: header.timestampMs,
       executedAtMs: this.executedAtMs.get(number),
       transactionCount: header.transactionCount,
-      // System messages have no place in a block, and neither has a transaction that was dropped.
-      sample: deliveryTransactions(delivery)
-        .slice(0, 2 * SAMPLE_SIZE)
-        .filter((hash) => store.locate(hash) !== undefined)
-        .slice(0, SAMPLE_SIZE),
       blocks: drawBlocks(delivery.blocks),
     };
   }

@@ -14,5 +14,6 @@ export function describeHead(store: ChainStore, { number, ledger }: LedgerAt): H
   assert(header, 'an executed block is stored');
   // After an epoch's last block the ledger has moved on, but the contracts do so one block later.
   const roster = ledger.epoch.number === header.epoch ? ledger.roster : ledger.past.participation;
-  return { number, timestampMs: header.timestampMs, epoch: header.epoch, roster };
+  const { timestampMs, epoch } = header;
+  return { number, timestampMs, firstBlock: store.firstBlock(), epoch, roster };
 }

@@ -1,13 +1,22 @@
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import express, { Router } from 'express';
+import express, { Router, type RequestHandler, type Response } from 'express';
 
 /** Where the build puts web/. The path holds from both src/ and dist/. */
 const BUILT = fileURLToPath(new URL('../../dist/web', import.meta.url));
 
 /** All are one document, which draws the page that its path names. MetaMask links to /token too. */
 const PAGES = [
-  ...['/', '/validators', '/register', '/governance', '/wallet'],
+  ...[
+    '/',
+    '/blocks',
+    '/transactions',
+    '/txs',
+    '/validators',
+    '/register',
+    '/governance',
+    '/wallet',
+  ],
   ...['/block/:id', '/tx/:id', '/address/:id', '/token/:id', '/validator/:id'],
 ];
 
@@ -35,7 +44,15 @@ export function pagesRouter(): Router {
       next();
     })
     .use('/assets', express.static(join(BUILT, 'assets'), { immutable: true, maxAge: '1y' }))
-    .get(PAGES, (_request, response) => {
-      response.set('Cache-Control', 'no-cache').sendFile('index.html', { root: BUILT });
-    });
+    .get(PAGES, (_request, response) => sendDocument(response));
+}
+
+/** A person who mistypes a path gets a page that says so, and a program gets the RPC's error. */
+export const missingPage: RequestHandler = ({ method, headers }, response, next) => {
+  if (method === 'GET' && headers.accept?.includes('text/html')) sendDocument(response.status(404));
+  else next();
+};
+
+function sendDocument(response: Response): void {
+  response.set('Cache-Control', 'no-cache').sendFile('index.html', { root: BUILT });
 }

@@ -8,7 +8,7 @@ import { faucetRoute } from './faucet-route.js';
 import { Faucet, FAUCET_AMOUNT } from './faucet.js';
 import { Feed, type FeedSources } from './feed.js';
 import { describeHead, type LedgerAt } from './head.js';
-import { pagesRouter } from './pages.js';
+import { missingPage, pagesRouter } from './pages.js';
 
 const MAX_FAUCET_REQUEST_BYTES = 1024;
 
@@ -58,5 +58,6 @@ export function explorerRouter(options: ExplorerOptions): Router {
       '/explorer/faucet',
       express.json({ limit: MAX_FAUCET_REQUEST_BYTES }),
       faucetRoute(hasFaucet ? new Faucet(backend) : undefined),
-    );
+    )
+    .use(missingPage);
 }

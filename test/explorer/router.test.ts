@@ -23,7 +23,14 @@ describe("the explorer's routes", () => {
 
   it("serve one document at MetaMask's links, under a policy that allows no other host", async () => {
     const home = await (await explorer.get('/')).text();
-    for (const path of ['/block/7', `/tx/${ZERO_HASH}`, `/address/${address}`, '/tx/%3Cb%3E']) {
+    for (const path of [
+      '/blocks',
+      '/transactions',
+      '/block/7',
+      `/tx/${ZERO_HASH}`,
+      `/address/${address}`,
+      '/tx/%3Cb%3E',
+    ]) {
       const response = await explorer.get(path);
       assert.equal(await response.text(), home);
       const policy = response.headers.get('content-security-policy');
@@ -31,6 +38,8 @@ describe("the explorer's routes", () => {
       assert.doesNotMatch(policy, /unsafe|\*|http/);
     }
     assert.equal((await explorer.get('/elsewhere')).status, 404);
+    const lost = await explorer.get('/elsewhere', { headers: { accept: 'text/html,*/*' } });
+    assert.deepEqual([lost.status, await lost.text()], [404, home]);
   });
 
   it('serve every file that the document names, to be cached for good', async () => {
@@ -61,12 +70,11 @@ describe("the explorer's routes", () => {
 
   it('follow the chain from genesis, and count transactions by the second', async () => {
     assert.deepEqual((await explorer.json('/explorer/live')).deliveries, []);
-    const hashes = [await node.send(), await node.send(), await node.send()];
+    for (let count = 0; count < 3; count++) await node.send();
     await node.mine(undefined, { afterMs: 1000 });
     await node.mine([], { afterMs: 2000 });
     const { head, deliveries, throughput } = await explorer.json('/explorer/live?after=0');
     assert.equal(head.number, 2);
-    assert.deepEqual(deliveries[0].sample, hashes);
     assert.deepEqual(
       deliveries.map((each) => [each.number, each.transactionCount, each.blocks[0].entries]),
       [

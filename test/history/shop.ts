@@ -33,3 +33,14 @@ export async function openShop(transact, [name, symbol] = ['Harbour Dollar', 'HB
   await transact(coin('transfer', shop.address, 100_000e6));
   return { coin, badge, gear, shop, deploy };
 }
+
+/** The compiler's output, in the fields that each tool's artifact has it in. */
+export function hardhatArtifact(contractName: string) {
+  const { abi, bytecode, deployed } = CONTRACTS[contractName];
+  return { contractName, abi, bytecode, deployedBytecode: `0x${deployed.object}` };
+}
+
+export function foundryArtifact(name: string) {
+  const { abi, deployed } = CONTRACTS[name];
+  return { abi, deployedBytecode: { ...deployed, object: `0x${deployed.object}` } };
+}

@@ -1,9 +1,8 @@
 /** All that a node knows of one transaction. */
 import { formatTransaction, formatTransactionReceipt, numberToHex } from 'viem';
 import type { Transaction, TransactionReceipt } from 'viem';
-import { ZERO_ADDRESS, type Hash } from '../../src/encoding/hex.js';
-import { describeError } from '../lib/describe-error.js';
-import { revertReasonOf } from './decode.js';
+import type { Hash } from '../../src/encoding/hex.js';
+import { readHead } from './head.js';
 import { node, type LatticeBlock, type TransactionStatus } from './node.js';
 
 /** How many blocks before its own are searched for the one that ordered a transaction. */
@@ -29,10 +28,12 @@ export async function readStory(hash: Hash): Promise<Story> {
 
   const receipt = formatTransactionReceipt(rawReceipt);
   const story = { status: { ...status, status: 'executed' }, transaction, receipt } as const;
+  const { firstBlock } = await readHead();
   let timestampMs: number | undefined;
   // One that did not fit, or came before its nonce, runs in a later block than ordered it.
   for (let back = 0n; back <= MAX_WAIT_SEARCHED && back < receipt.blockNumber; back++) {
     const number = receipt.blockNumber - back;
+    if (number < firstBlock) break;
     const delivery = await node.request({
       method: 'dexon_getDelivery',
       params: [numberToHex(number)],
@@ -42,18 +43,4 @@ export async function readStory(hash: Hash): Promise<Story> {
     if (block) return { ...story, timestampMs, carrier: { block, number } };
   }
   return { ...story, timestampMs };
-}
-
-/** A receipt holds no reason, so the node runs the transaction again, if it still has that state. */
-export async function readFailure({ transactionHash, to }: TransactionReceipt): Promise<string> {
-  const options = { tracer: 'callTracer', tracerConfig: { onlyTopCall: true } };
-  try {
-    const { error, output } = await node.request({
-      method: 'debug_traceTransaction',
-      params: [transactionHash, options],
-    });
-    return output ? revertReasonOf(to ?? ZERO_ADDRESS, output) : (error ?? 'none given');
-  } catch (error) {
-    return `unknown, as the node cannot run it again (${describeError(error)})`;
-  }
 }

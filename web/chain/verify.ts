@@ -2,6 +2,7 @@
 import { httpRequest, LightClient, trustRootOf } from '../../src/light/index.js';
 import type { TrustRoot, VerifiedBlock } from '../../src/light/index.js';
 import { UserError } from '../../src/util/user-error.js';
+import { textOfFile } from '../lib/read-file.js';
 import { recall, remember } from '../lib/remembered.js';
 import { ask } from './node.js';
 
@@ -36,11 +37,9 @@ function setTrust(next: Trust | undefined): void {
 
 export async function trustFile(file: File): Promise<void> {
   if (file.size > MAX_GENESIS_BYTES) throw new UserError('That is too large for a genesis file.');
-  const bytes = new Uint8Array(await file.arrayBuffer());
-  // Windows PowerShell saves as UTF-16, which its byte-order mark gives away.
-  const encoding = bytes[0] === 0xff ? 'utf-16le' : bytes[0] === 0xfe ? 'utf-16be' : 'utf-8';
+  const text = await textOfFile(file);
   try {
-    const root = trustRootOf(JSON.parse(new TextDecoder(encoding).decode(bytes)));
+    const root = trustRootOf(JSON.parse(text));
     setTrust({ fileName: file.name, root });
   } catch (cause) {
     throw new UserError('That is not a genesis file.', { cause });

@@ -14,6 +14,8 @@ export function Header(): VNode {
   const account = useStore(connection)?.account;
   const links = [
     ['/', 'Lattice'],
+    ['/blocks', 'Blocks'],
+    ['/transactions', 'Transactions'],
     ['/validators', 'Validators'],
     ['/governance', 'Governance'],
     ['/wallet', 'Wallet'],

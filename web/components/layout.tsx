@@ -64,9 +64,13 @@ const ROWS_AT_ONCE = 25;
 export type Column<T> = readonly [name: string, cell: (row: T) => ComponentChildren];
 
 /** On a phone, each row becomes a list of named values. */
-export function Table<T>(props: { columns: readonly Column<T>[]; rows: readonly T[] }): VNode {
-  const { columns, rows } = props;
-  const [shown, setShown] = useState(ROWS_AT_ONCE);
+export function Table<T>(props: {
+  columns: readonly Column<T>[];
+  rows: readonly T[];
+  rowsAtOnce?: number;
+}): VNode {
+  const { columns, rows, rowsAtOnce = ROWS_AT_ONCE } = props;
+  const [shown, setShown] = useState(rowsAtOnce);
   return (
     <>
       <table>
@@ -87,11 +91,16 @@ export function Table<T>(props: { columns: readonly Column<T>[]; rows: readonly 
           ))}
         </tbody>
       </table>
-      {rows.length > shown && (
-        <button class="more" onClick={() => setShown(4 * shown)}>
-          Show more ({grouped(rows.length - shown)} left)
-        </button>
-      )}
+      <ShowMore left={rows.length - shown} onClick={() => setShown(4 * shown)} />
     </>
+  );
+}
+
+export function ShowMore({ left, onClick }: { left: number; onClick: () => void }): VNode | null {
+  if (left <= 0) return null;
+  return (
+    <button class="more" onClick={onClick}>
+      Show more ({grouped(left)} left)
+    </button>
   );
 }

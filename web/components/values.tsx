@@ -3,8 +3,9 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { getAddress } from 'viem';
 import { ZERO_ADDRESS, type Address, type Hash } from '../../src/encoding/hex.js';
-import { KNOWN_CONTRACTS } from '../chain/decode.js';
 import { useLive } from '../chain/live.js';
+import { savedArtifacts } from '../contracts/saved.js';
+import { SYSTEM_ACCOUNTS } from '../contracts/system.js';
 import { duration, grouped, shortened, utc } from '../lib/format.js';
 import { Icon } from './icon.js';
 
@@ -53,12 +54,17 @@ export function TransactionLink({ hash }: { hash: Hash }): VNode {
   );
 }
 
+export function nameOf(address: Address): string | undefined {
+  return (SYSTEM_ACCOUNTS.get(address) ?? savedArtifacts()[address])?.name;
+}
+
 export function AddressLink({ address, whole }: { address: Address; whole?: boolean }): VNode {
-  const name = KNOWN_CONTRACTS.get(address)?.name;
+  const name = nameOf(address);
   const text = getAddress(address);
   return (
-    <a class={name ? undefined : 'mono'} href={`/address/${address}`} title={text}>
-      {name ?? (whole ? text : shortened(text))}
+    <a class={name && !whole ? undefined : 'mono'} href={`/address/${address}`} title={text}>
+      {whole ? text : <bdi>{name ?? shortened(text)}</bdi>}
+      {whole && name && <bdi class="name">{name}</bdi>}
     </a>
   );
 }

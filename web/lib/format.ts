@@ -1,4 +1,4 @@
-import { WEI_PER_DXN } from '../../src/system/amounts.js';
+import { printable } from '../../src/encoding/printable.js';
 
 const UNITS = [
   ['d', 86_400_000],
@@ -18,13 +18,30 @@ export function shortened(hex: string): string {
   return `${hex.slice(0, 8)}…${hex.slice(-4)}`;
 }
 
-/** Cut, never rounded up, and never shown as zero unless it is. */
-export function dxn(wei: bigint, decimals = 4): string {
-  const digits = String(wei % WEI_PER_DXN).padStart(18, '0');
-  const fraction = digits.slice(0, decimals).replace(/0+$/, '');
-  const whole = wei / WEI_PER_DXN;
-  if (wei > 0n && whole === 0n && fraction === '') return `< 0.${'1'.padStart(decimals, '0')} DXN`;
-  return `${grouped(whole)}${fraction && '.'}${fraction} DXN`;
+/** Text from the chain or from a file, made safe to read and short enough to show. */
+export function clipped(text: string, maxCharacters = 48): string {
+  const characters = Array.from(printable(text.slice(0, 4 * maxCharacters)));
+  const kept = characters.slice(0, maxCharacters).join('');
+  return characters.length > maxCharacters ? `${kept}…` : kept;
+}
+
+/** Whole units of something with so many decimals. Cut, never rounded up, and zero only if it is. */
+export function units(amount: bigint, decimals: number, places = decimals): string {
+  const one = 10n ** BigInt(decimals);
+  const digits = decimals === 0 ? '' : String(amount % one).padStart(decimals, '0');
+  const fraction = digits.slice(0, places).replace(/0+$/, '');
+  const whole = amount / one;
+  if (amount > 0n && whole === 0n && fraction === '') return `< 0.${'1'.padStart(places, '0')}`;
+  return `${grouped(whole)}${fraction && '.'}${fraction}`;
+}
+
+export function dxn(wei: bigint, places = 4): string {
+  return `${units(wei, 18, places)} DXN`;
+}
+
+/** A gain or a loss, given how to write its size. */
+export function signed(amount: bigint, format: (size: bigint) => string): string {
+  return amount < 0n ? `−${format(-amount)}` : `+${format(amount)}`;
 }
 
 export function exactDxn(wei: bigint): string {

@@ -1,123 +1,188 @@
+/** An account, a contract or a token. All that it shows is read at one block. */
 import type { VNode } from 'preact';
-import { useEffect, useRef, useState } from 'preact/hooks';
-import { getAddress, size } from 'viem';
-import type { Address, Hex } from '../../src/encoding/hex.js';
-import { searchActivity, type Activity } from '../chain/activity.js';
-import { KNOWN_CONTRACTS } from '../chain/decode.js';
+import { getAddress } from 'viem';
+import type { Address } from '../../src/encoding/hex.js';
 import { useAtHead, type Head } from '../chain/head.js';
-import { node } from '../chain/node.js';
 import { readValidators, readValidatorsOf } from '../chain/validators.js';
-import { Card, PageTitle, Stat } from '../components/layout.js';
+import { ContractView } from '../components/contract-view.js';
+import { HoldingsCard } from '../components/holdings.js';
+import { IndexNotice } from '../components/index-notice.js';
+import { Badge, Card, Fact, PageTitle, Stat } from '../components/layout.js';
+import { cursorIn, CursorPager, NEWEST } from '../components/pager.js';
 import { Empty, Loaded, NotFound } from '../components/states.js';
-import { TransactionTable } from '../components/tables.js';
+import { TransactionTable, TransferTable } from '../components/tables.js';
 import { ValidatorTable } from '../components/validator-table.js';
-import { AddressLink, Code, Copyable } from '../components/values.js';
-import { describeError } from '../lib/describe-error.js';
-import { dxn, exactDxn, grouped, plural } from '../lib/format.js';
+import { AddressLink, BlockLink, Copyable, nameOf, TransactionLink } from '../components/values.js';
+import { readHoldings, type TokenFacts } from '../contracts/tokens.js';
+import { readAccount, type Account } from '../history/account.js';
+import { readHistory, readTransfers } from '../history/lists.js';
+import { clipped, dxn, exactDxn, grouped, units } from '../lib/format.js';
+import { hrefWith, useQuery } from '../lib/navigation.js';
 import { addressOf } from '../lib/typed.js';
-import { useLoad } from '../lib/use-load.js';
 
-/** EIP-7702: an account whose code is this and an address runs that address's code. */
-const DELEGATION = '0xef0100';
+const TABS = {
+  token: 'Transfers of this token',
+  transactions: 'Transactions',
+  transfers: 'Token transfers',
+  contract: 'Contract',
+};
+type Tab = keyof typeof TABS;
 
 export function AddressPage({ id }: { id: string }): VNode {
   const address = addressOf(id);
-  if (address) return <Account address={address} />;
+  if (address) return <Followed address={address} />;
   return <NotFound title="Not an address">An address is 0x and 40 hexadecimal digits.</NotFound>;
 }
 
-async function readAccount(address: Address, head: Head) {
-  const [balance, nonce, code, itself, owned] = await Promise.all([
-    node.getBalance({ address, ...head.at }),
-    node.getTransactionCount({ address, ...head.at }),
-    node.getCode({ address, ...head.at }),
-    readValidators([address], head),
-    readValidatorsOf(address, head),
-  ]);
-  const validators = [...itself.filter(({ status }) => status !== 'unknown'), ...owned];
-  return { balance, nonce, code, validators };
+/** The first is the one that the page opens with. */
+function tabsOf({ token, code }: Account): [Tab, ...Tab[]] {
+  const rest: Tab[] = code ? ['transfers', 'contract'] : ['transfers'];
+  return token ? ['token', 'transactions', ...rest] : ['transactions', ...rest];
 }
 
-function Account({ address }: { address: Address }): VNode {
-  const loading = useAtHead((head) => readAccount(address, head));
-  const isContract = loading.value?.code?.startsWith(DELEGATION) === false;
-  const title = KNOWN_CONTRACTS.get(address)?.name ?? (isContract ? 'Contract' : 'Address');
+async function readView(address: Address, query: URLSearchParams, head: Head) {
+  const account = await readAccount(address, head);
+  const tabs = tabsOf(account);
+  const tab = tabs.find((each) => each === query.get('tab')) ?? tabs[0];
+  const cursor = cursorIn(query);
+  const tokensAfter = addressOf(query.get('tokens') ?? '');
+  const listed = account.index && tab;
+  const [itself, owned, holdings, transactions, transfers] = await Promise.all([
+    readValidators([address], head),
+    readValidatorsOf(address, head),
+    account.index && readHoldings(address, tokensAfter, head),
+    listed === 'transactions' && readHistory(address, cursor, head),
+    (listed === 'transfers' || listed === 'token') &&
+      readTransfers(listed === 'token' ? 'Token' : 'Holder', address, cursor, head),
+  ]);
+  const validators = [...itself.filter(({ status }) => status !== 'unknown'), ...owned];
+  return { head, query, account, tab, validators, holdings, transactions, transfers };
+}
+
+type View = Awaited<ReturnType<typeof readView>>;
+
+function Followed({ address }: { address: Address }): VNode {
+  const query = useQuery();
+  const loading = useAtHead((head) => readView(address, query, head), [query.toString()]);
+  const { token, isContract } = loading.value?.account ?? {};
+  const kind = token ? 'Token' : isContract ? 'Contract' : 'Address';
   return (
     <>
-      <PageTitle title={title}>
+      <PageTitle
+        title={token?.name ?? nameOf(address) ?? kind}
+        aside={token && <Badge tone="plain">{token.standard} token</Badge>}
+      >
         <Copyable text={getAddress(address)} />
       </PageTitle>
-      <Loaded from={loading}>
-        {({ balance, nonce, code, validators }) => (
-          <>
-            <div class="stats">
-              <Stat name="Balance" value={dxn(balance)}>
-                {dxn(balance) !== exactDxn(balance) && <p>{exactDxn(balance)}</p>}
-              </Stat>
-              <Stat name="Nonce" value={grouped(nonce)} />
-            </div>
-            {validators.length > 0 && (
-              <Card title="Validators">
-                <ValidatorTable rows={validators} />
-              </Card>
-            )}
-            <History address={address} state={`${nonce} ${String(balance)}`} />
-            {code && <CodeCard code={code} />}
-          </>
-        )}
-      </Loaded>
+      <Loaded from={loading}>{(view) => <Details {...view} />}</Loaded>
     </>
   );
 }
 
-function CodeCard({ code }: { code: Hex }): VNode {
+function Details(view: View): VNode {
+  const { head, query, account, tab, validators, holdings } = view;
+  const { balance, nonce, code, token, isContract } = account;
   return (
-    <Card title="Code" aside={<span class="muted">{plural(size(code), 'byte')}</span>}>
-      {code.startsWith(DELEGATION) ? (
-        <p>
-          Delegates to <AddressLink address={`0x${code.slice(DELEGATION.length)}`} whole />
-        </p>
-      ) : (
-        <Code text={code} />
+    <>
+      <div class="stats">
+        {token && <TokenStats {...token} />}
+        <Stat name="Balance" value={dxn(balance)}>
+          {dxn(balance) !== exactDxn(balance) && <p>{exactDxn(balance)}</p>}
+        </Stat>
+        {!isContract && <Stat name="Nonce" value={grouped(nonce)} />}
+      </div>
+      <Origin {...account} />
+      {holdings && <HoldingsCard {...holdings} isFirst={!query.has('tokens')} />}
+      {validators.length > 0 && (
+        <Card title="Validators">
+          <ValidatorTable rows={validators} />
+        </Card>
       )}
+      <nav class="tabs" aria-label="Views of this address">
+        {tabsOf(account).map((each) => (
+          <a
+            href={hrefWith({ ...NEWEST, tab: each })}
+            aria-current={each === tab ? 'page' : undefined}
+          >
+            {TABS[each]}
+          </a>
+        ))}
+      </nav>
+      {tab === 'contract' && code ? (
+        <ContractView contract={{ ...account, code }} head={head} />
+      ) : (
+        <List {...view} />
+      )}
+      <p class="muted note">
+        As of block <BlockLink number={head.number} />.
+      </p>
+    </>
+  );
+}
+
+function TokenStats({ standard, supply, symbol, decimals }: TokenFacts): VNode {
+  return (
+    <>
+      {supply !== undefined && (
+        <Stat
+          name="Total supply"
+          value={`${clipped(units(supply, decimals ?? 0, 4), 30)} ${symbol ?? ''}`}
+        />
+      )}
+      {symbol && <Stat name="Symbol" value={symbol} />}
+      {standard === 'ERC-20' && <Stat name="Decimals" value={String(decimals ?? 'not given')} />}
+    </>
+  );
+}
+
+function Origin({ creation, implementation, isContract }: Account): VNode | null {
+  if (!creation && !implementation) return null;
+  return (
+    <Card title="Overview">
+      <dl class="facts">
+        {creation && (
+          <Fact name="Created by">
+            <AddressLink address={creation.creator} /> in <TransactionLink hash={creation.hash} />
+          </Fact>
+        )}
+        {implementation && (
+          <Fact name={isContract ? 'Implementation' : 'Runs the code of'}>
+            <AddressLink address={implementation.address} whole />{' '}
+            <Badge tone="plain">{implementation.kind}</Badge>
+          </Fact>
+        )}
+      </dl>
     </Card>
   );
 }
 
-/** It searches again when `state` changes, until the visitor starts to go further back. */
-function History({ address, state }: { address: Address; state: string }): VNode {
-  const [later, setLater] = useState<Activity>();
-  const [searchedState, setSearchedState] = useState(state);
-  const loading = useLoad(() => searchActivity(address, later), [later ?? searchedState]);
-  // Only when a search has ended: a busy account changes faster than one can finish.
-  const startedAfter = useRef(loading);
-  useEffect(() => {
-    if (state === searchedState || loading === startedAfter.current) return;
-    startedAfter.current = loading;
-    setSearchedState(state);
-  });
+function List({
+  head,
+  query,
+  account: { address, index },
+  tab,
+  transactions,
+  transfers,
+}: View): VNode {
+  const page = transactions || transfers;
+  if (!index || !page) {
+    return (
+      <Card title={TABS[tab]}>
+        <Empty>
+          This node keeps no history by address. Its operator can turn that on with{' '}
+          <code>--address-index</code>.
+        </Empty>
+      </Card>
+    );
+  }
+  const isEmpty = page.rows.length === 0;
   return (
-    <Card title="Transactions">
-      <Loaded from={loading}>
-        {(activity) => (
-          <>
-            {activity.transactions.length > 0 ? (
-              <TransactionTable rows={activity.transactions} />
-            ) : (
-              <Empty>None from or to this address in the blocks searched.</Empty>
-            )}
-            <div class="foot">
-              <span class="muted">
-                Searched blocks {grouped(activity.firstBlock)} to {grouped(activity.lastBlock)}.{' '}
-                {loading.error !== undefined && describeError(loading.error)}
-              </span>
-              {activity.firstBlock > 1 && (
-                <button onClick={() => setLater({ ...activity })}>Search further back</button>
-              )}
-            </div>
-          </>
-        )}
-      </Loaded>
+    <Card title={TABS[tab]}>
+      <IndexNotice index={index} head={head} />
+      {isEmpty && <Empty>There are no {transactions ? 'transactions' : 'transfers'} here.</Empty>}
+      {!isEmpty && transactions && <TransactionTable rows={transactions.rows} own={address} />}
+      {!isEmpty && transfers && <TransferTable rows={transfers.rows} own={address} />}
+      <CursorPager page={page} query={query} />
     </Card>
   );
 }

@@ -4,11 +4,14 @@ import { useLive } from '../chain/live.js';
 import { node, type Delivery, type LatticeBlock } from '../chain/node.js';
 import { Icon } from '../components/icon.js';
 import { Card, Fact, PageTitle, Table, type Column } from '../components/layout.js';
+import { Pager } from '../components/pager.js';
 import { Empty, Loaded, NotFound } from '../components/states.js';
 import { TransactionTable } from '../components/tables.js';
 import { Age, ChainTag, Copyable, NodeLink } from '../components/values.js';
 import { Verification } from '../components/verification.js';
+import { PAGE_SIZE, readBlockTransactions } from '../history/lists.js';
 import { grouped, plural, shortened, utc } from '../lib/format.js';
+import { hrefWith, useQuery } from '../lib/navigation.js';
 import { blockNumberOf, hashOf } from '../lib/typed.js';
 import { useLoad } from '../lib/use-load.js';
 
@@ -16,7 +19,7 @@ const AWAIT_MS = 1000;
 const MAX_ACKS_LISTED = 8;
 
 interface Found {
-  readonly block: Block<bigint, true, 'latest'>;
+  readonly block: Block<bigint, false, 'latest'>;
   /** Genesis has none. */
   readonly delivery: Delivery | null;
 }
@@ -26,7 +29,7 @@ async function readBlock(id: string): Promise<Found | null> {
   if (blockHash === undefined && number === undefined) return null;
   try {
     const which = blockHash ? { blockHash } : { blockNumber: BigInt(number ?? 0) };
-    const block = await node.getBlock({ ...which, includeTransactions: true });
+    const block = await node.getBlock(which);
     const tag = numberToHex(block.number);
     return { block, delivery: await node.request({ method: 'dexon_getDelivery', params: [tag] }) };
   } catch (error) {
@@ -98,12 +101,32 @@ function Details({ block, delivery }: Found): VNode {
       </Card>
       <Card title="Transactions" aside={<span class="muted">{grouped(transactions.length)}</span>}>
         {transactions.length > 0 ? (
-          <TransactionTable rows={transactions} />
+          <Transactions number={number} count={transactions.length} />
         ) : (
           <Empty>This block has no transactions.</Empty>
         )}
       </Card>
       {delivery && <Seal {...delivery.seal} />}
+    </>
+  );
+}
+
+function Transactions({ number, count }: { number: number; count: number }): VNode {
+  const last = Math.ceil(count / PAGE_SIZE) - 1;
+  const page = Math.min(Number(/^\d+$/.exec(useQuery().get('page') ?? '')?.[0] ?? 0), last);
+  const hrefOf = (other: number): string | undefined =>
+    other === page ? undefined : hrefWith({ page: other > 0 ? String(other) : undefined });
+  return (
+    <>
+      <Loaded from={useLoad(() => readBlockTransactions(number, page), [page])}>
+        {(rows) => <TransactionTable rows={rows} />}
+      </Loaded>
+      <Pager
+        newest={hrefOf(0)}
+        newer={hrefOf(Math.max(0, page - 1))}
+        older={hrefOf(Math.min(last, page + 1))}
+        oldest={hrefOf(last)}
+      />
     </>
   );
 }

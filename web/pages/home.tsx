@@ -1,13 +1,15 @@
 import type { VNode } from 'preact';
-import { useRef, useState } from 'preact/hooks';
+import { useState } from 'preact/hooks';
 import type { DrawnDelivery } from '../../src/explorer/api.js';
-import { useLive, type LiveState } from '../chain/live.js';
-import { node } from '../chain/node.js';
+import { currentLive, useLive, type LiveState } from '../chain/live.js';
 import { AddNetworkButton } from '../components/add-network.js';
 import { Outcome } from '../components/forms.js';
 import { Card, PageTitle } from '../components/layout.js';
-import { Empty } from '../components/states.js';
-import { AddressLink, Age, BlockLink, TransactionLink } from '../components/values.js';
+import { Empty, Loaded } from '../components/states.js';
+import { Method, StatusAndHash } from '../components/tables.js';
+import { Age, BlockLink } from '../components/values.js';
+import { Versions } from '../components/versions.js';
+import { readTransactions } from '../history/lists.js';
 import { LatticeCard } from '../lattice/lattice-card.js';
 import { Vitals } from '../lattice/vitals.js';
 import { dxn, plural, shortened } from '../lib/format.js';
@@ -50,8 +52,9 @@ export function HomePage(): VNode {
       </div>
       <div class="pair">
         <LatestBlocks deliveries={live.deliveries} />
-        <LatestTransactions deliveries={live.deliveries} />
+        <LatestTransactions isPaused={paused !== undefined} />
       </div>
+      <Versions />
     </>
   );
 }
@@ -59,7 +62,7 @@ export function HomePage(): VNode {
 function LatestBlocks({ deliveries }: { deliveries: readonly DrawnDelivery[] }): VNode {
   const latest = deliveries.slice(-ROWS).reverse();
   return (
-    <Card title="Latest blocks">
+    <Card title="Latest blocks" aside={<a href="/blocks">All blocks</a>}>
       {latest.length === 0 && <Empty>Waiting for a block…</Empty>}
       <ul class="rows blocks">
         {latest.map(({ number, hash, transactionCount, timestampMs }) => (
@@ -75,34 +78,34 @@ function LatestBlocks({ deliveries }: { deliveries: readonly DrawnDelivery[] }):
   );
 }
 
-function LatestTransactions({ deliveries }: { deliveries: readonly DrawnDelivery[] }): VNode {
-  // They stay listed after their blocks have left the drawing.
-  const hashes = useRef<DrawnDelivery['sample']>([]);
-  const sampled = deliveries.toReversed().flatMap(({ sample }) => sample);
-  hashes.current = [...new Set([...sampled, ...hashes.current])].slice(0, ROWS);
-  const { value: transactions = [] } = useLoad(
-    () => Promise.all(hashes.current.map((hash) => node.getTransaction({ hash }))),
-    [],
-    () => TRANSACTIONS_REFRESH_MS,
+function LatestTransactions({ isPaused }: { isPaused: boolean }): VNode {
+  const loading = useLoad(
+    () => readTransactions(undefined, currentLive().head, ROWS),
+    [isPaused],
+    () => (isPaused ? undefined : TRANSACTIONS_REFRESH_MS),
   );
   return (
-    <Card title="Latest transactions">
-      {transactions.length === 0 && (
-        <Empty>
-          None in the latest blocks. <a href="/wallet">Send one</a>, and watch it go through.
-        </Empty>
-      )}
-      <ul class="rows transactions">
-        {transactions.map(({ hash, from, to, value }) => (
-          <li key={hash}>
-            <TransactionLink hash={hash} />
-            <span class="wide muted">
-              <AddressLink address={from} /> → {to ? <AddressLink address={to} /> : 'new contract'}
-            </span>
-            <span>{dxn(value)}</span>
-          </li>
-        ))}
-      </ul>
+    <Card title="Latest transactions" aside={<a href="/transactions">All transactions</a>}>
+      <Loaded from={loading}>
+        {({ rows }) =>
+          rows.length === 0 ? (
+            <Empty>
+              There are none yet. <a href="/wallet">Send one</a>, and watch it go through.
+            </Empty>
+          ) : (
+            <ul class="rows transactions">
+              {rows.map((row) => (
+                <li key={row.hash}>
+                  <StatusAndHash {...row} />
+                  <Method {...row} />
+                  <span class="wide">{dxn(row.value, 2)}</span>
+                  <Age ms={row.timestampMs} />
+                </li>
+              ))}
+            </ul>
+          )
+        }
+      </Loaded>
     </Card>
   );
 }

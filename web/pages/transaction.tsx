@@ -1,25 +1,26 @@
 import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
 import { formatGwei, type Log, type Transaction, type TransactionReceipt } from 'viem';
-import type { Hash } from '../../src/encoding/hex.js';
-import { eventOf, methodOf, textOf } from '../chain/decode.js';
-import { replacementOf } from '../chain/node.js';
-import { readFailure, readStory, type Story } from '../chain/story.js';
+import { ZERO_ADDRESS, type Hash } from '../../src/encoding/hex.js';
+import { CALLBACK_SENDER } from '../../src/transaction/callback-sender.js';
+import { node, replacementOf } from '../chain/node.js';
+import { readStory, type Story } from '../chain/story.js';
+import { CallTree } from '../components/call-tree.js';
+import { Arguments } from '../components/decoded.js';
 import { Journey } from '../components/journey.js';
-import {
-  Badge,
-  Card,
-  Fact,
-  PageTitle,
-  Table,
-  type Column,
-  type Tone,
-} from '../components/layout.js';
+import { Badge, Card, Fact, PageTitle, ShowMore, type Tone } from '../components/layout.js';
+import { Movements } from '../components/movements.js';
+import { RandomnessLinks } from '../components/randomness-links.js';
 import { Empty, Loaded, NotFound } from '../components/states.js';
 import { AddressLink, Age, Code, Copyable, TransactionLink } from '../components/values.js';
+import { decodeCall, decodeLog, methodOf, revertReasonOf } from '../contracts/decode.js';
+import { describeError } from '../lib/describe-error.js';
 import { exactDxn, grouped, utc } from '../lib/format.js';
 import { hashOf } from '../lib/typed.js';
 import { useLoad } from '../lib/use-load.js';
 
+const LOGS_AT_ONCE = 25;
+const PAYMENT_GAS = 21_000n;
 const UNDER_WAY_MS = 500;
 /** One that is unknown or dropped may yet be sent, or sent again. */
 const ABSENT_MS = 2000;
@@ -64,7 +65,9 @@ function Details({ hash, story }: { hash: Hash; story: Story }): VNode {
       <PageTitle title="Transaction" aside={<Badge tone={tone}>{word}</Badge>}>
         <Copyable text={hash} />
       </PageTitle>
-      {receipt?.status === 'reverted' && <RevertReason receipt={receipt} />}
+      {transaction && receipt?.status === 'reverted' && (
+        <RevertReason transaction={transaction} receipt={receipt} />
+      )}
       {status.status === 'dropped' ? (
         <p class="notice bad">
           <b>Dropped:</b>{' '}
@@ -78,27 +81,54 @@ function Details({ hash, story }: { hash: Hash; story: Story }): VNode {
           . It has no receipt, and cost nothing.
         </p>
       ) : (
-        <Journey story={story} />
+        // The network makes a callback itself, so it was never in a pool.
+        transaction?.from !== CALLBACK_SENDER && <Journey story={story} />
       )}
       {transaction && <Overview {...story} transaction={transaction} />}
-      {receipt && (
-        <Card title="Logs">
-          {receipt.logs.length > 0 ? (
-            <Table columns={LOG_COLUMNS} rows={receipt.logs} />
-          ) : (
-            <Empty>This transaction left no logs.</Empty>
-          )}
-        </Card>
-      )}
+      {transaction && receipt && <Effects transaction={transaction} receipt={receipt} />}
     </>
   );
 }
 
-function RevertReason({ receipt }: { receipt: TransactionReceipt }): VNode {
-  const { value = '…' } = useLoad(() => readFailure(receipt), []);
+function Effects({
+  transaction,
+  receipt,
+}: {
+  transaction: Transaction;
+  receipt: TransactionReceipt;
+}): VNode {
+  const isPayment = transaction.gas <= PAYMENT_GAS && receipt.status === 'success';
+  return (
+    <>
+      <RandomnessLinks receipt={receipt} />
+      <Movements transaction={transaction} receipt={receipt} />
+      {!isPayment && <CallTree hash={transaction.hash} />}
+      {!isPayment && <Logs {...receipt} />}
+    </>
+  );
+}
+
+function RevertReason({
+  transaction: { hash, to, gas },
+  receipt,
+}: {
+  transaction: Transaction;
+  receipt: TransactionReceipt;
+}): VNode {
+  const { value: data, error } = useLoad(
+    () => node.request({ method: 'ots_getTransactionError', params: [hash] }),
+    [],
+  );
+  let reason =
+    error === undefined
+      ? '…'
+      : `unknown, as the node cannot run it again (${describeError(error)})`;
+  if (data) reason = revertReasonOf(to ?? ZERO_ADDRESS, data);
+  if (data === '0x' && receipt.gasUsed === gas)
+    reason = 'it ran out of gas, or met an invalid instruction';
   return (
     <p class="notice bad reason">
-      <b>Reason:</b> {value}
+      <b>Reason:</b> {reason}
     </p>
   );
 }
@@ -145,24 +175,66 @@ function Overview({
         <Fact name="Nonce">{nonce}</Fact>
         {input !== '0x' && (
           <Fact name="Input">
-            <Code text={input} />
+            <Input {...transaction} />
           </Fact>
         )}
+        {transaction.authorizationList?.map(({ address }) => (
+          <Fact name="Authorizes code of">
+            <AddressLink address={address} whole /> <Badge tone="plain">EIP-7702</Badge>
+          </Fact>
+        ))}
       </dl>
     </Card>
   );
 }
 
-function LogContent({ log }: { log: Log }): VNode {
-  const fields = eventOf(log)?.args ?? [
-    ...log.topics.map((topic, index) => [`topic ${index}`, topic] as const),
-    ['data', log.data] as const,
-  ];
-  return <Code text={fields.map(([name, value]) => `${name}: ${textOf(value)}`).join('\n')} />;
+function Input({ to, input }: Transaction): VNode {
+  const call = to && decodeCall(to, input);
+  if (!call) return <Code text={input} />;
+  return (
+    <div class="stack tight">
+      <Arguments contract={to} {...call} />
+      <details class="raw">
+        <summary>Bytes</summary>
+        <Code text={input} />
+      </details>
+    </div>
+  );
 }
 
-const LOG_COLUMNS: readonly Column<Log>[] = [
-  ['Contract', ({ address }) => <AddressLink address={address} />],
-  ['Event', (log) => eventOf(log)?.name ?? <span class="muted">unknown</span>],
-  ['Fields', (log) => <LogContent log={log} />],
-];
+function Logs({ logs }: TransactionReceipt): VNode {
+  const [shown, setShown] = useState(LOGS_AT_ONCE);
+  return (
+    <Card title="Logs">
+      {logs.length === 0 && <Empty>This transaction left no logs.</Empty>}
+      <ol class="events">
+        {logs.slice(0, shown).map((log) => (
+          <Event {...log} />
+        ))}
+      </ol>
+      <ShowMore left={logs.length - shown} onClick={() => setShown(4 * shown)} />
+    </Card>
+  );
+}
+
+function Event(log: Log): VNode {
+  const event = decodeLog(log);
+  const lines = [
+    ...log.topics.map((topic, index) => `topic ${index}: ${topic}`),
+    `data: ${log.data}`,
+  ];
+  return (
+    <li>
+      <p>
+        {event ? <b class="mono">{event.name}</b> : 'An unknown event'}{' '}
+        <span class="muted">from</span> <AddressLink address={log.address} />
+        {!event && (
+          <>
+            . <a href={`/address/${log.address}?tab=contract`}>Add its artifact</a> to decode it.
+          </>
+        )}
+      </p>
+      {event ? <Arguments contract={log.address} {...event} /> : <Code text={lines.join('\n')} />}
+    </li>
+  );
+}

@@ -1,8 +1,12 @@
 import { numberToHex } from 'viem';
 import type { Address, Hash, Hex } from '../../src/encoding/hex.js';
+import { GOVERNANCE_ADDRESS, STAKING_ADDRESS } from '../../src/system/addresses.js';
 import { UserError } from '../../src/util/user-error.js';
+import { readHead } from '../chain/head.js';
 import { currentLive } from '../chain/live.js';
 import { node } from '../chain/node.js';
+import { revertDataOf } from '../contracts/call.js';
+import { revertReasonOf } from '../contracts/decode.js';
 import { codeOf } from '../lib/describe-error.js';
 import { dxn, exactDxn } from '../lib/format.js';
 import { hashOf } from '../lib/typed.js';
@@ -34,7 +38,7 @@ export async function send({ to, value = 0n, data }: Call): Promise<Hash> {
   const call = { from: account, to, value: numberToHex(value), data };
   const estimate = await node
     .request({ method: 'eth_estimateGas', params: [call] })
-    .catch(explainRefusal);
+    .catch((error: unknown) => explainRevert(to, error));
   const gas = numberToHex(BigInt(estimate) + (data ? GAS_MARGIN : 0n));
 
   const chainId = numberToHex(currentLive().network.chainId);
@@ -45,6 +49,21 @@ export async function send({ to, value = 0n, data }: Call): Promise<Hash> {
   const hash = hashOf(String(answer));
   if (hash) return hash;
   throw new UserError('The wallet gave no transaction hash. Look in it before you try again.');
+}
+
+/** Only the system contracts' own errors mean what their names say. */
+export function explainRevert(to: Address, cause: unknown): never {
+  if (to === STAKING_ADDRESS || to === GOVERNANCE_ADDRESS) {
+    try {
+      explainRefusal(cause);
+    } catch (error) {
+      if (error !== cause) throw error;
+    }
+  }
+  const data = revertDataOf(cause);
+  throw data
+    ? new UserError(`The contract reverts: ${revertReasonOf(to, data)}`, { cause })
+    : cause;
 }
 
 async function switchTo(wallet: Wallet, chainId: Hex): Promise<void> {
@@ -63,7 +82,8 @@ async function switchTo(wallet: Wallet, chainId: Hex): Promise<void> {
 
 /** All devnets share one chain id, so the id does not say that the wallet sends to this one. */
 async function checkSameChain({ provider }: Wallet): Promise<void> {
-  const blockNumber = BigInt(Math.max(0, currentLive().head.number - COMPARED_DEPTH));
+  const { firstBlock, number } = await readHead();
+  const blockNumber = BigInt(Math.max(firstBlock, number - COMPARED_DEPTH));
   const [ours, theirs] = await Promise.all([
     node.getBlock({ blockNumber }),
     provider.request({ method: 'eth_getBlockByNumber', params: [numberToHex(blockNumber), false] }),
