@@ -1,18 +1,17 @@
-/** One visit to a devnet's explorer, in order. DEXON_SCREENSHOTS=DIR saves a picture of each page. */
+/** A node's owner visits the explorer of a devnet on protocol version 1. The steps run in order. */
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { Contract, Interface, parseEther, Wallet } from 'ethers';
 import { devnetAccounts } from '../../src/genesis/devnet-accounts.js';
 import { governanceAbi, stakingAbi } from '../../src/system/abis.js';
 import { GOVERNANCE_ADDRESS, STAKING_ADDRESS } from '../../src/system/addresses.js';
 import { layOut } from '../../web/lattice/layout.js';
-import { rpc, scratchFolder, startTestDevnet } from '../support/devnet.js';
+import { rpc, scratchFolder } from '../support/devnet.js';
 import { until } from '../support/wait.js';
-import { InjectedWallet, launchChromium, signerOf } from './browser.js';
+import { signerOf } from './browser.js';
+import { MARKUP, startVisit } from './visit.js';
 
-const MARKUP = '<img src=x onerror=alert(1)><b>bold</b>';
 const PAYEE = Wallet.createRandom().address;
 
 describe('the explorer in a browser', function () {
@@ -20,55 +19,29 @@ describe('the explorer in a browser', function () {
   this.bail(true);
   const { privateKey: ownKey } = Wallet.createRandom();
   const founderKey = devnetAccounts()[0].privateKey;
-  const complaints: string[] = [];
-  let devnet, url, browser, page, wallet, staking;
-  let sentHash, blockPath, failedHash, pendingHash, droppedHash, newNode, proposed;
-
-  const open = (path) => page.goto(url + path);
-  const follow = (name) => page.getByRole('link', { name, exact: true }).first().click();
-  const card = (name) => page.getByRole('region', { name, exact: true });
-  const see = (text, within = page) => within.getByText(text).first().waitFor();
-  const balanceOf = async (address) => BigInt(await rpc(url, 'eth_getBalance', address, 'latest'));
-
-  /** Presses a button, and waits for these words about it. */
-  async function press(name, outcome, within = page) {
-    await within.getByRole('button', { name, exact: true }).click();
-    await see(outcome, within.getByRole('status'));
-  }
-
-  async function search(text) {
-    await page.locator('main').focus();
-    await page.keyboard.press('/');
-    await page.keyboard.insertText(text);
-    await page.keyboard.press('Enter');
-  }
+  let devnet, url, page, wallet, open, follow, card, see, press, search, balanceOf, checkFit;
+  let afterStep,
+    staking,
+    sentHash,
+    blockPath,
+    failedHash,
+    pendingHash,
+    droppedHash,
+    newNode,
+    proposed;
 
   before(async () => {
-    devnet = await startTestDevnet({ validators: 1, epochSeconds: 5 });
-    url = devnet.rpcUrl;
+    const visit = await startVisit(ownKey);
+    ({ devnet, url, page, wallet, open, follow, card, see, press, search } = visit);
+    ({ balanceOf, checkFit, afterStep } = visit);
     staking = new Contract(STAKING_ADDRESS, stakingAbi, signerOf(founderKey, url));
-    browser = await launchChromium();
-    page = await browser.newPage();
-    page.setDefaultTimeout(60_000);
-    page.on('pageerror', (error) => complaints.push(String(error)));
-    page.on('dialog', () => complaints.push('a script opened a dialog'));
-    page.on('request', (sent) => sent.url().startsWith(url) || complaints.push(sent.url()));
-    page.on(
-      'console',
-      (line) => /Security Policy/.test(line.text()) && complaints.push(line.text()),
-    );
-    wallet = new InjectedWallet(page, ownKey);
   });
 
-  afterEach(async function () {
-    if (this.currentTest?.isFailed()) console.error(await page.locator('main').innerText());
-    assert.deepEqual(complaints, []);
+  afterEach(function () {
+    return afterStep(this.currentTest);
   });
 
-  after(async () => {
-    await browser?.close();
-    await devnet?.stop();
-  });
+  after(() => page?.close());
 
   it('draws a lattice that grows, with its figures, and needs no wallet for that', async () => {
     await open('/');
@@ -251,7 +224,7 @@ describe('the explorer in a browser', function () {
     await page.locator(`a[href="/tx/${pendingHash}"]`).waitFor();
   });
 
-  it("pages through an address's transactions, and searches further back", async () => {
+  it("pages through an address's transactions", async () => {
     const signer = signerOf(devnetAccounts()[2].privateKey, url);
     const pay = (nonce) =>
       signer.sendTransaction({ to: PAYEE, nonce, gasPrice: 5e9, gasLimit: 21_000 });
@@ -259,8 +232,7 @@ describe('the explorer in a browser', function () {
     await pay(0);
     await until('all have run', async () => (await signer.getNonce()) === 26);
     await open(`/token/${PAYEE}`);
-    await page.getByRole('button', { name: 'Search further back' }).click();
-    await page.getByRole('button', { name: 'Show more (2 left)' }).click();
+    await follow('Oldest');
     await card('Transactions').locator(`a[href="/tx/${sentHash}"]`).waitFor();
   });
 
@@ -307,34 +279,15 @@ describe('the explorer in a browser', function () {
       pending: [`/tx/${pendingHash}`, 'Pending'],
       dropped: [`/tx/${droppedHash}`, 'Dropped'],
       unknown: [`/tx/0x${'12'.repeat(32)}`, 'Transaction not found'],
-      address: [`/address/${wallet.address}`, 'Searched blocks'],
-      contract: [`/address/${STAKING_ADDRESS}`, 'Searched blocks'],
+      address: [`/address/${wallet.address}`, 'As of block'],
+      contract: [`/address/${STAKING_ADDRESS}`, 'As of block'],
       validators: ['/validators', 'This epoch'],
       validator: [`/validator/${newNode}`, 'Claim rewards'],
       register: ['/register', 'Register and stake'],
       governance: ['/governance', 'Passed'],
       wallet: ['/wallet', 'This epoch'],
     };
-    const folder = process.env.DEXON_SCREENSHOTS;
-    for (const [name, [path, landmark]] of Object.entries(pages)) {
-      await page.setViewportSize({ width: 1280, height: 720 });
-      await open(path);
-      await see(landmark);
-      for (const width of [1280, 360]) {
-        await page.setViewportSize({ width, height: 720 });
-        const spilled = await page.evaluate(() =>
-          [...document.querySelectorAll('html, .card, .top')]
-            .filter((each) => each.scrollWidth > each.clientWidth)
-            .map((each) => each.ariaLabel ?? each.tagName),
-        );
-        assert.deepEqual(spilled, [], `${name} at ${width} px`);
-        for (const colorScheme of folder ? ['light', 'dark'] : []) {
-          await page.emulateMedia({ colorScheme });
-          const file = join(folder!, `${name}-${width}-${colorScheme}.png`);
-          await page.screenshot({ path: file, fullPage: true, animations: 'disabled' });
-        }
-      }
-    }
+    await checkFit(pages);
     const background = () => page.evaluate(() => getComputedStyle(document.body).backgroundColor);
     await page.emulateMedia({ colorScheme: 'dark' });
     const dark = await background();
