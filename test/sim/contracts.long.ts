@@ -1,5 +1,9 @@
 import assert from 'node:assert/strict';
+import { crsSetOf } from '../../src/consensus/model/epoch.js';
+import { Delays } from './adversary/delays.js';
 import { ContractWorld, GOVERNANCE, STAKING } from './contract-world.js';
+import { Random } from './random.js';
+import { join } from './scenarios/contracts.js';
 import { runScenario } from './scenarios/index.js';
 import { reach } from './scenarios/storm.js';
 import { installVersion3, withVersion3 } from './scenarios/version-3.js';
@@ -36,6 +40,21 @@ describe('the simulator with the real executor and contracts', function () {
     const [first, second] = [await runScenario(4, 'contracts'), await runScenario(4, 'contracts')];
     assert.equal(first.fingerprint, second.fingerprint);
   });
+
+  it('keeps an unheard node on the committees until the jail time is up, and no longer', () =>
+    ContractWorld.run(2, { fullNodes: 1 }, async (world) => {
+      await world.scheduler.settle();
+      await join(world.start(), new Random(1));
+      const [unheard] = world.nodes;
+      await reach(world, 'five seats', () => world.leader.ledger.next?.nodes.length === 5);
+      await reach(world, 'the hand-over', () => world.leader.ledger.closing);
+      new Delays(world).hold([unheard], 'outgoing', 1e9);
+      const first = world.leader.ledger.epoch.number + 1;
+      await passEpochs(world, 5);
+      const sizes = world.checks.epochs.slice(first).map((epoch) => crsSetOf(epoch).members.length);
+      // It misses three roll calls, is jailed at the next opening, and has been elected by then.
+      assert.deepEqual(sizes, [5, 5, 5, 5, 4]);
+    }));
 
   it('holds an approved version 3 back, lets a vote withdraw it, and starts it on the next', () =>
     rehearse(2, async (world) => {

@@ -4,8 +4,10 @@ import { elect } from '../../src/consensus/epoch/seats.js';
 import type { Epoch, NodeIdentity } from '../../src/consensus/model/epoch.js';
 import { maxFaulty, quorum } from '../../src/consensus/model/quorum.js';
 import { rulesOf } from '../../src/consensus/model/rules.js';
-import { toHex } from '../../src/encoding/hex.js';
+import { toHex, type Address } from '../../src/encoding/hex.js';
 import type { World } from './world.js';
+
+const ABSENCES_TO_JAIL = 3;
 
 type Members = readonly NodeIdentity[];
 
@@ -23,6 +25,9 @@ function electedIn({ epoch, next, attempt, sessions }: Ledger): Members[] | unde
 export class ElectionChecks {
   /** By epoch, what its election must give. */
   private readonly draws: Members[][] = [];
+  /** For each node that has answered a roll call, how many it has missed since. */
+  private readonly missed = new Map<Address, number>();
+  private lastOpened = -1;
   private lastNext = 0;
 
   constructor(private readonly world: World) {}
@@ -33,6 +38,7 @@ export class ElectionChecks {
       convicted.every((node) => this.isFaulty(node)),
       'an honest node was convicted',
     );
+    if (ledger.opening && ledger.epoch.number > this.lastOpened) this.inspectOpening(ledger);
     if (next?.number === this.lastNext) return;
     const elected = electedIn(ledger);
     for (const [seat, members] of elected?.entries() ?? []) this.inspectSeat(ledger, seat, members);
@@ -40,6 +46,21 @@ export class ElectionChecks {
     if (!next) return;
     this.lastNext = next.number;
     this.inspectVersion(ledger);
+  }
+
+  /** No honest node leaves in a run, so only a long absence may end its being active. */
+  private inspectOpening({ epoch, opening, past }: Ledger): void {
+    this.lastOpened = epoch.number;
+    for (const { node, present } of past.participation) {
+      if (present) this.missed.set(node, 0);
+      else if (this.missed.has(node)) this.missed.set(node, this.missed.get(node) + 1);
+    }
+    const { nodes, newcomers = [] } = opening;
+    for (const [node, missed] of this.missed) {
+      if (missed >= ABSENCES_TO_JAIL || this.isFaulty(node)) continue;
+      const isActive = nodes.some(({ address }) => address === node) && !newcomers.includes(node);
+      assert(isActive, `an honest node is not active after missing ${missed} roll calls`);
+    }
   }
 
   /** Where all active nodes fit on a committee, a faulty share under a third must stay so. */

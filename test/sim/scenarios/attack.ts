@@ -1,6 +1,6 @@
 /** The adversary has as many nodes as every committee tolerates, and a plan drawn from the seed. */
 import { maxFaulty } from '../../../src/consensus/model/quorum.js';
-import { Adversary, MOMENTS, type Strike } from '../adversary/adversary.js';
+import { Adversary, MOMENTS, type Plan, type Strike } from '../adversary/adversary.js';
 import { BEHAVIOURS, corrupt } from '../byzantine/index.js';
 import type { Random } from '../random.js';
 import { World, type Setup } from '../world.js';
@@ -39,6 +39,14 @@ function drawStrike(world: World, random: Random, moment: Strike['moment']): Str
   };
 }
 
+export function drawPlan(world: World, random: Random): Plan {
+  const aimed = random.sample(MOMENTS, random.integer(1, 3));
+  const strikes = MOMENTS.filter((moment) => aimed.includes(moment)).map((moment) =>
+    drawStrike(world, random, moment),
+  );
+  return { strikes, boldness: random.pick([0.05, 0.2]) };
+}
+
 export async function attack(random: Random, shape = random.weighted(WHOLE)): Promise<World> {
   const { nodes, config } = shape;
   const world = new World({
@@ -54,11 +62,7 @@ export async function attack(random: Random, shape = random.weighted(WHOLE)): Pr
     if (random.chance(0.3)) corrupt(world, node, random.pick(Object.keys(BEHAVIOURS)));
     else node.behaviour = (message) => [message];
   }
-  const aimed = random.sample(MOMENTS, random.integer(1, 3));
-  const strikes = MOMENTS.filter((moment) => aimed.includes(moment)).map((moment) =>
-    drawStrike(world, random, moment),
-  );
-  const adversary = new Adversary(world, faulty, { strikes, boldness: random.pick([0.05, 0.2]) });
+  const adversary = new Adversary(world, faulty, drawPlan(world, random));
 
   world.start().submit(random.pick(world.honest));
   await reach(world, "the plan's end", () => adversary.isDone);

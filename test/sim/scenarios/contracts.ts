@@ -5,9 +5,11 @@ import { STAKING_ADDRESS } from '../../../src/system/addresses.js';
 import { registrationArgument } from '../../../src/system/contract-arguments.js';
 import { createRegistration } from '../../../src/system/registration.js';
 import { ETHER } from '../../support/signer.js';
+import { Adversary } from '../adversary/adversary.js';
 import { ACCOUNTS, ContractWorld, STAKING } from '../contract-world.js';
 import type { Random } from '../random.js';
 import { CHAIN_ID, type World } from '../world.js';
+import { drawPlan } from './attack.js';
 import * as storm from './storm.js';
 
 const NEWCOMER = 4;
@@ -26,10 +28,10 @@ function startStorm(world: ContractWorld, random: Random): void {
   world.scheduler.after(STORM_MS, () => storm.calm(world));
 }
 
-async function join(world: ContractWorld, random: Random): Promise<void> {
+export async function join(world: ContractWorld, random: Random): Promise<void> {
   const binding = { chainId: CHAIN_ID, owner: ACCOUNTS[NEWCOMER].address };
   const proof = registrationArgument(createRegistration(world.nodes[NEWCOMER].keys, binding));
-  const hash = world.send(NEWCOMER, STAKING, 'register', [proof], coins(random, 1000, 3000));
+  const hash = world.send(NEWCOMER, STAKING, 'register', [proof], coins(random, 3000, 4000));
   assert(await world.outcomeOf(hash), 'the registration was refused');
 }
 
@@ -77,6 +79,9 @@ async function play(world: ContractWorld, random: Random): Promise<void> {
     },
   });
   storm.corruptSome(world, random);
+  const faulty = world.nodes.filter(({ behaviour }) => behaviour).slice(0, 1);
+  if (faulty.length > 0 && random.chance(0.5))
+    new Adversary(world, faulty, drawPlan(world, random));
   await world.scheduler.settle();
   startStorm(world.start(), random);
 
