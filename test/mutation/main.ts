@@ -6,8 +6,9 @@
  * was killed is not tried again until its file changes, or with `--fresh`.
  */
 import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { basename, dirname } from 'node:path';
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { basename, dirname, join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { Runner } from './runner.js';
 import { filesUnder, makeScratchCopy, type Placed } from './scratch.js';
@@ -113,10 +114,11 @@ async function mutate(files: string[], testPaths: string[]): Promise<number> {
   const open = mutants.filter(isOpen);
   if (open.length > 0) {
     console.log(`Trying ${open.length} of ${mutants.length} mutants.`);
-    const folder = makeScratchCopy(open);
+    const folder = mkdtempSync(join(tmpdir(), 'dexon-mutation-'));
     const testFiles = testPaths.flatMap(filesUnder).filter((file) => file.endsWith('.test.ts'));
     const runner = new Runner(folder, testFiles);
     try {
+      makeScratchCopy(folder, open);
       const tests = await profile(runner);
       for (const mutant of open) {
         const { file, line, name, id } = mutant;

@@ -1,7 +1,6 @@
 import { execFileSync } from 'node:child_process';
-import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { realpathSync, symlinkSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { instrument, type Mutant } from './mutant.js';
 
@@ -22,8 +21,7 @@ function rewrite(path: string, change: (source: string) => string): void {
 }
 
 /** A copy of the project with every mutant compiled in, and switched off. */
-export function makeScratchCopy(mutants: Placed[]): string {
-  const folder = mkdtempSync(join(tmpdir(), 'dexon-mutation-'));
+export function makeScratchCopy(folder: string, mutants: Placed[]): void {
   for (const path of [...COPIED, ...CONFIGURATION])
     cpSync(path, join(folder, path), { recursive: true });
   symlinkSync(realpathSync('node_modules'), join(folder, 'node_modules'));
@@ -35,7 +33,6 @@ export function makeScratchCopy(mutants: Placed[]): string {
     rewrite(join(folder, file), (source) => instrument(source, own, switchOf));
   }
   if (files.some((file) => file.endsWith('.sol'))) compileContracts(folder);
-  return folder;
 }
 
 function compileContracts(folder: string): void {

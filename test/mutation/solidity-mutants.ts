@@ -39,9 +39,7 @@ export function solidityMutants(source: string): Mutant[] {
     const owner = routine.name || routine.kind;
     const add = (nodes, change) => nodes.forEach((n) => mutants.add(owner, ...spanOf(n), change));
     const nodes = [...descendants(routine)];
-    const locals = nodes
-      .filter((n) => n.nodeType === 'VariableDeclaration' && n.storageLocation !== 'storage')
-      .map(({ name }) => name);
+    const locals = nodes.filter(({ nodeType }) => nodeType === 'VariableDeclaration');
     const isPredicate = /^\(bool\b[^,]*$/.test(textOf(routine.returnParameters ?? routine));
     const mayWrite = !['view', 'pure'].includes(routine.stateMutability);
 
@@ -65,7 +63,11 @@ export function solidityMutants(source: string): Mutant[] {
         const writes = node.expression.nodeType === 'Assignment' || WRITES.test(text);
         const [target] = /\w+/.exec(text.replace(/^delete /, ''));
         const isImmutable = new RegExp(`immutable ${target}\\b`).test(source);
-        const persists = writes && !locals.includes(target) && !isImmutable;
+        const local = locals.find(({ name }) => name === target);
+        const isThroughPointer =
+          local?.storageLocation === 'storage' &&
+          new RegExp(`^\\W*(delete )?${target}[.[]`).test(text);
+        const persists = writes && !isImmutable && (!local || isThroughPointer);
         if (persists && source[end] === ';') mutants.add(owner, start, end + 1, 'is left out');
       }
     }
