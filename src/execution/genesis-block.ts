@@ -29,11 +29,11 @@ const NOWHERE: StateStore = {
 };
 
 export function genesisHashOf(spec: ChainSpec): Hash {
-  return genesisHeader(spec, NOWHERE).hash;
+  return genesisHeader(spec).hash;
 }
 
-/** Writes the first state to the store. */
-export function genesisHeader(spec: ChainSpec, store: StateStore): Header {
+/** Writes the first state to the store, if one is given. */
+export function genesisHeader(spec: ChainSpec, store: StateStore = NOWHERE): Header {
   const root = allocate(spec.allocation, store);
   const fields: HeaderFields = {
     parentHash: ZERO_HASH,

@@ -37,6 +37,12 @@ export async function prepareDatabase(
 }
 
 async function writeGenesis(db: Database, spec: ChainSpec): Promise<void> {
+  if (db.get(KEY.download)) {
+    throw new UserError(
+      `${db.dir} holds part of a snapshot, and the node has no checkpoint. ` +
+        'Run "dexon init --checkpoint" to go on, or delete that folder to sync from genesis.',
+    );
+  }
   const others = await db.entries({ limit: 1 });
   if (others.length > 0) throw damaged(db.dir, 'the record of its network is missing');
   const writer = new ChainWriter(db, Infinity);

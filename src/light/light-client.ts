@@ -48,7 +48,7 @@ export class LightClient {
     private readonly request: RpcRequest,
     { verifySignature = portableBls.verify, onStaleTrust = warnOnce() }: LightClientOptions = {},
   ) {
-    this.seals = new SealChain(root, { verifySignature, onStaleTrust, nowMs: () => Date.now() });
+    this.seals = new SealChain(root, { verifySignature, onStaleTrust });
     this.verifySignature = verifySignature;
   }
 

@@ -18,7 +18,7 @@ export interface SealChainOptions {
   readonly verifySignature: BlsBackend['verify'];
   /** A seal was accepted under a key that no stake may back any more. */
   readonly onStaleTrust: (warning: string) => void;
-  readonly nowMs: () => number;
+  readonly onHandOver?: (seal: ReadSeal) => void;
 }
 
 export class SealChain {
@@ -68,6 +68,7 @@ export class SealChain {
     this.verify(seal);
     const next = { ...this.epoch(epoch), firstBlock: number + 1, groupKey: nextKey };
     this.epochs[epoch + 1 - this.firstEpoch] ??= next;
+    this.options.onHandOver?.(seal);
   }
 
   private verify(seal: ReadSeal): void {
@@ -92,7 +93,7 @@ export class SealChain {
     const trusted = this.epoch(epoch);
     const { unbondingMs } = this.root;
     if (trusted.seenMs === undefined || unbondingMs === undefined) return;
-    const nowMs = this.options.nowMs();
+    const nowMs = Date.now();
     const warning = staleTrustWarning(
       `the key of epoch ${epoch}`,
       nowMs - trusted.seenMs,

@@ -1,6 +1,6 @@
 import { RLP } from '@ethereumjs/rlp';
 import * as c from '../encoding/codec.js';
-import type { Hash } from '../encoding/hex.js';
+import { toHex, type Hash } from '../encoding/hex.js';
 import { rlpHex, rlpList, rlpUint } from '../encoding/rlp-writer.js';
 import type { Leaf } from './trie/node.js';
 import { EMPTY_ROOT, type Root } from './trie/update.js';
@@ -40,6 +40,11 @@ export function encodeAccount({ nonce, balance, storageRoot, codeHash }: Account
 }
 
 const leafCodec = c.struct({ nonce: c.uint256, balance: c.uint256, root: c.hash, code: c.hash });
+
+/** An account's two hashes end its encoding, so they can be read without decoding the rest. */
+export function hashesOfAccount({ value }: Leaf): { storageRoot: Hash; codeHash: Hash } {
+  return { storageRoot: toHex(value.subarray(-65, -33)), codeHash: toHex(value.subarray(-32)) };
+}
 
 export function decodeAccount({ value, link }: Leaf): Account {
   const { nonce, balance, root, code } = leafCodec.unpack(RLP.decode(value));

@@ -24,6 +24,7 @@ import type { ExecutedTransaction } from './receipt.js';
 import * as records from './records.js';
 import { StateReader } from './state-reader.js';
 import { damaged } from './storage-error.js';
+import type { NodeSource } from './trie/read.js';
 import { chainTuning } from './tuning.js';
 
 export { HistoryUnavailableError };
@@ -167,14 +168,25 @@ export class ChainStore {
     this.requireState(number);
     const { stateId, stateRoot } = this.keptHeader(number);
     const blob = (name: number | Hash): Uint8Array =>
-      cached(this.blobs, name, () => {
-        const found = this.db.get(typeof name === 'number' ? KEY.trieNode(name) : KEY.code(name));
-        if (found) return typeof name === 'number' ? asBuffer(found) : found;
-        this.requireState(number);
-        throw damaged(this.db.dir, `part of the state of block ${number} is missing`);
-      });
+      cached(this.blobs, name, () =>
+        typeof name === 'number'
+          ? asBuffer(this.ofState(KEY.trieNode(name), number))
+          : this.ofState(KEY.code(name), number),
+      );
     const data = { load: (id: number) => blob(id) as Buffer, loadCode: blob };
     return new StateReader(data, { id: stateId, hash: stateRoot });
+  }
+
+  /** That state's trie for one long pass, which would only empty the cache. Throws likewise. */
+  trieAt(number: number): { nodes: NodeSource; rootId: number } {
+    this.requireState(number);
+    const load = (id: number): Buffer => asBuffer(this.ofState(KEY.trieNode(id), number));
+    return { nodes: { load }, rootId: this.keptHeader(number).stateId };
+  }
+
+  /** The address or slot behind a key of a trie, unless only the first release has written it. */
+  preimage(key: string): Uint8Array | undefined {
+    return this.db.get(KEY.preimage(`0x${key}`));
   }
 
   /** What the protocol wrote before a block's transactions. Kept only for blocks that have some. */
@@ -323,6 +335,13 @@ export class ChainStore {
     const found = this.db.get(keyOf(number));
     if (!found) this.requireHistory(number);
     return found ?? this.requireBytes(keyOf(number));
+  }
+
+  private ofState(key: Uint8Array, number: number): Uint8Array {
+    const found = this.db.get(key);
+    if (found) return found;
+    this.requireState(number);
+    throw damaged(this.db.dir, `part of the state of block ${number} is missing`);
   }
 
   private read<T>(key: Uint8Array, codec: c.Codec<T>): T | undefined {

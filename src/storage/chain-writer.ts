@@ -117,8 +117,7 @@ export class ChainWriter {
       batch.put(KEY.delivery(number), c.encode(sealedDeliveryCodec, origin));
       batch.put(KEY.bodies(number), rlpList(origin.bodies.map(rlpBytes)));
     }
-    batch.put(KEY.header(number), c.encode(records.headerCodec, header));
-    batch.put(KEY.blockNumber(header.hash), rlpUint(number));
+    stageHeader(batch, header);
     if (block.receipts.length > 0) stageTransactions(batch, block);
     for (const { hash, reason } of dropped) {
       batch.put(KEY.dropReason(hash), c.encode(records.textCodec, reason));
@@ -134,10 +133,16 @@ export class ChainWriter {
   }
 }
 
-function stageTransactions(
+export function stageHeader(batch: Batch, header: Header): void {
+  batch.put(KEY.header(header.number), c.encode(records.headerCodec, header));
+  batch.put(KEY.blockNumber(header.hash), rlpUint(header.number));
+}
+
+export function stageTransactions(
   batch: Batch,
-  { header, callbacks, receipts, prelude }: BlockWrites,
+  block: Pick<BlockWrites, 'header' | 'callbacks' | 'receipts' | 'prelude'>,
 ): void {
+  const { header, callbacks, receipts, prelude } = block;
   const { number } = header;
   if (callbacks?.length) batch.put(KEY.callbacks(number), rlpList(callbacks.map(rlpBytes)));
   batch.put(KEY.receipts(number), c.encode(records.receiptsCodec, receipts));
@@ -158,7 +163,10 @@ function stageConsensusState(batch: Batch, block: BlockWrites): void {
     if (part.length > 0) batch.put(KEY.ledgerPart(name), part);
     else batch.del(KEY.ledgerPart(name));
   }
-  if (!nextEpoch) return;
-  const record = { firstBlock: block.header.number + 1, encoded: c.encode(epochCodec, nextEpoch) };
-  batch.put(KEY.epoch(nextEpoch.number), c.encode(records.epochRecordCodec, record));
+  if (nextEpoch) stageEpoch(batch, nextEpoch, block.header.number + 1);
+}
+
+export function stageEpoch(batch: Batch, epoch: Epoch, firstBlock: number): void {
+  const record = { firstBlock, encoded: c.encode(epochCodec, epoch) };
+  batch.put(KEY.epoch(epoch.number), c.encode(records.epochRecordCodec, record));
 }

@@ -93,6 +93,15 @@ export class Database {
     };
   }
 
+  /** Deletes every record. */
+  async clear(): Promise<void> {
+    try {
+      await this.level.clear();
+    } catch (error) {
+      throw storageError(this.dir, error);
+    }
+  }
+
   close(): Promise<void> {
     return this.level.close();
   }

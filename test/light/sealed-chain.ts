@@ -11,22 +11,26 @@ import { TEST_GENESIS_TIME_MS } from '../support/chain.js';
 import { committeeSigner, testNodes } from '../support/node-keys.js';
 import { startRpcNode } from '../support/rpc-node.js';
 
-/** Each epoch takes five blocks. */
-export async function startSealedChain(blocks: number) {
+/** By default each epoch takes five blocks. Other options are the chain's. */
+export async function startSealedChain(
+  blocks: number,
+  { accounts = [], devnet = {}, ...options } = {},
+) {
   const validators = testNodes(4);
   const timeMs = TEST_GENESIS_TIME_MS;
-  const genesis = await createDevnetGenesis({ validators, timeMs, epochSeconds: 4 });
-  const { chain, url, close } = await startRpcNode({ spec: chainSpecOf(genesis) });
+  const plain = await createDevnetGenesis({ validators, timeMs, epochSeconds: 4, ...devnet });
+  const genesis = { ...plain, accounts: new Map([...plain.accounts, ...accounts]) };
+  const { chain, url, close } = await startRpcNode({ ...options, spec: chainSpecOf(genesis) });
   const { genesisHash } = chain.store;
   const participants = validators.map((keys) => new Participant(genesisHash, keys));
   /** Signs as each epoch's CRS set. */
   const signers = [];
   let ledger = genesisLedger(genesis.epoch, timeMs);
 
-  async function addBlock() {
+  async function addBlock(transactions = [], afterMs = 1001) {
     const nextKey = ledger.closing ? crsSetOf(ledger.next).publicKey : undefined;
     const duties = participants.flatMap((participant) => participant.duties(ledger));
-    const job = chain.job(duties, { afterMs: 1001, nextKey });
+    const job = chain.job([...duties, ...transactions], { afterMs, nextKey });
     const sign = (signers[ledger.epoch.number] ??= committeeSigner(
       crsSetOf(ledger.epoch),
       validators,
@@ -37,5 +41,15 @@ export async function startSealedChain(blocks: number) {
   }
   for (let count = 0; count < blocks; count++) await addBlock();
 
-  return { genesisText: formatGenesis(genesis), store: chain.store, url, signers, addBlock, close };
+  const { store, spec } = chain;
+  return {
+    genesis,
+    genesisText: formatGenesis(genesis),
+    spec,
+    store,
+    url,
+    signers,
+    addBlock,
+    close,
+  };
 }

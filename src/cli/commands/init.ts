@@ -11,6 +11,7 @@ import { addSettingOptions } from '../shared/setting-options.js';
 interface InitFlags {
   readonly datadir: string;
   readonly genesis?: string;
+  readonly checkpoint?: string;
   readonly owner?: string;
   readonly chainId?: number;
 }
@@ -23,6 +24,10 @@ export function initCommand(): Command {
     )
     .requiredOption('--datadir <dir>', "the node's folder")
     .option('--genesis <file>', "the network's genesis.json")
+    .option(
+      '--checkpoint <text>',
+      'start from a state snapshot, trusting this line from "dexon checkpoint"',
+    )
     .option('--owner <address>', 'print a registration with which this account can stake the node')
     .option(
       '--chain-id <id>',
@@ -35,6 +40,7 @@ export function initCommand(): Command {
       'after',
       examples(
         'dexon init --datadir my-node --genesis genesis.json --peer /ip4/192.0.2.7/tcp/9303 --port 8645',
+        'dexon init --datadir my-node --genesis genesis.json --peer /ip4/192.0.2.7/tcp/9303 --checkpoint "$(cat checkpoint.txt)"',
         'dexon init --datadir founder --chain-id 424242 --owner 0x70997970C51812dc3A010C7d01b50e0d17dc79C8',
       ),
     )
@@ -46,6 +52,8 @@ async function init(flags: InitFlags, settingFlags: SettingFlags): Promise<void>
   const { readGenesisFile } = await import('../../config/node-folder.js');
   const { readOverrides } = await import('../../config/read-settings.js');
   const { peerIdOf } = await import('../../network/peer-address.js');
+  const { checkpointFor, writeCheckpointFile } = await import('../../snapshot/checkpoint-file.js');
+  const { staleCheckpointWarning } = await import('../../light/checkpoint.js');
   const { createRegistration, formatRegistration } = await import('../../system/registration.js');
 
   const paths = nodePaths(flags.datadir);
@@ -63,7 +71,10 @@ async function init(flags: InitFlags, settingFlags: SettingFlags): Promise<void>
     );
   }
   const owner = flags.owner === undefined ? undefined : await readOwner(flags.owner);
+  const checkpoint =
+    flags.checkpoint === undefined ? undefined : checkpointFor(genesis, flags.checkpoint);
   const { keys, hasNewKeys, settings } = initFolder(paths, genesis, readOverrides(settingFlags));
+  if (checkpoint) writeCheckpointFile(paths, { checkpoint, snapshot: true });
 
   const { address, publicKey } = keys.identity;
   const lines = [
@@ -78,8 +89,17 @@ async function init(flags: InitFlags, settingFlags: SettingFlags): Promise<void>
       : `Registration for the owner ${owner}. It is not secret:\n` +
         formatRegistration(createRegistration(keys, { chainId, owner })),
   ];
+  if (checkpoint) lines.push('', checkpointLine(checkpoint.number, paths.chain));
   if (genesis !== undefined) lines.push('', `Start it with: dexon node --datadir ${paths.root}`);
   console.log(lines.join('\n'));
+  const warning = checkpoint && staleCheckpointWarning(checkpoint, Date.now());
+  if (warning) console.error(`warning: ${warning}`);
+}
+
+function checkpointLine(number: number, chain: string): string {
+  return existsSync(chain)
+    ? `It trusts block ${number}, and keeps the blocks that it has. To start from a snapshot instead, delete ${chain}.`
+    : `It trusts block ${number}, and will start from a state snapshot.`;
 }
 
 /** Mixed case is a checksum (EIP-55), which shows up a slip that would give the stake to nobody. */

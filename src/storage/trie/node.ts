@@ -9,7 +9,10 @@
  * No key is a prefix of another in any trie that we build, so a branch never holds a value.
  */
 import { keccak256 } from '../../crypto/hash.js';
+import { toHex } from '../../encoding/hex.js';
+import { rlpPayload, RlpReader } from '../../encoding/rlp-reader.js';
 import { rlpBytes, rlpList } from '../../encoding/rlp-writer.js';
+import { at } from '../../util/at.js';
 
 /** The width of the number under which a node is stored. */
 const NODE_ID_BYTES = 6;
@@ -57,6 +60,31 @@ export function encodeNode(node: TrieNode): Uint8Array {
   const items = node.children.map((child) => child?.item ?? EMPTY_ITEM);
   items.push(EMPTY_ITEM);
   return rlpList(items);
+}
+
+/** The inverse, for bytes that a trusted hash names. Ids and links are left as 0. */
+export function decodeNode(encoded: Uint8Array): TrieNode {
+  const items = itemsOf(encoded);
+  const refTo = (item: Uint8Array): Ref => ({ kind: 'ref', id: 0, item });
+  if (items.length > 2) {
+    const children = items.slice(0, -1).map((item) => (item.length > 1 ? refTo(item) : undefined));
+    return { kind: 'branch', children };
+  }
+  const digits = toHex(rlpPayload(at(items, 0))).slice(2);
+  const flag = Number(digits[0]);
+  const path = digits.slice(flag % 2 === 0 ? 2 : 1);
+  return flag < 2
+    ? { kind: 'extension', path, child: refTo(at(items, 1)) }
+    : { kind: 'leaf', path, value: rlpPayload(at(items, 1)), link: 0 };
+}
+
+/** The items of a list, each with its prefix. */
+function itemsOf(list: Uint8Array): Uint8Array[] {
+  return new RlpReader(list).list((items) => {
+    const start = items.offset;
+    items.payload();
+    return list.subarray(start, items.offset);
+  });
 }
 
 export function itemOf(node: TrieNode): Uint8Array {
