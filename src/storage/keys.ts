@@ -58,3 +58,6 @@ export const KEY = {
     return key;
   },
 };
+
+/** The range that holds every preimage. */
+export const PREIMAGE_KEYS = { gte: named('k'), lt: named('l') };

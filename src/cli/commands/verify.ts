@@ -1,18 +1,8 @@
 import { Command, InvalidArgumentError } from 'commander';
 import type { VerifyOptions } from '../actions/verify-report.js';
 import { addressArgument, withRpcOption } from '../owner/options.js';
+import { blockArgument, naturalOf } from '../shared/block-argument.js';
 import { examples } from '../shared/examples.js';
-
-function naturalOf(text: string): bigint | undefined {
-  return /^(\d+|0x[0-9a-f]+)$/i.test(text) ? BigInt(text) : undefined;
-}
-
-function blockArgument(text: string): number | 'latest' {
-  if (text === 'latest') return text;
-  const number = Number(naturalOf(text));
-  if (Number.isSafeInteger(number)) return number;
-  throw new InvalidArgumentError('It must be a block number, or latest.');
-}
 
 function slotArgument(text: string, before: bigint[] = []): bigint[] {
   const slot = naturalOf(text);

@@ -1,5 +1,5 @@
 /** The state as one tree, in which an account's storage trie hangs under its leaf. */
-import { fromRecord, type TrieNode } from './node.js';
+import { fromRecord, type Leaf, type TrieNode } from './node.js';
 import type { NodeSource } from './read.js';
 
 /** The nibbles of a hashed address or slot. */
@@ -39,5 +39,15 @@ export function* walk(nodes: NodeSource, from: Place): Generator<[TrieNode, path
     const node = fromRecord(nodes.load(place.id));
     yield [node, place.path];
     stack.push(...placesUnder(node, place.path).reverse());
+  }
+}
+
+/** The leaves of one trie with their keys, in order. It does not go on into storage tries. */
+export function* leavesOf(nodes: NodeSource, rootId: number): Generator<[key: string, Leaf]> {
+  const stack = rootId === 0 ? [] : [{ id: rootId, path: '' }];
+  for (let place; (place = stack.pop());) {
+    const node = fromRecord(nodes.load(place.id));
+    if (node.kind === 'leaf') yield [place.path + node.path, node];
+    else stack.push(...placesUnder(node, place.path).reverse());
   }
 }
