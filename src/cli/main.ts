@@ -9,6 +9,7 @@ import { committeeSizeCommand } from './commands/committee-size.js';
 import { delegateCommand } from './commands/delegate.js';
 import { describeCommand } from './commands/describe.js';
 import { devnetCommand } from './commands/devnet.js';
+import { exportCommand } from './commands/export.js';
 import { initCommand } from './commands/init.js';
 import { nodeCommand } from './commands/node.js';
 import { proposalsCommand } from './commands/proposals.js';
@@ -55,6 +56,7 @@ const COMMANDS: (() => Command)[] = [
   // Checking.
   checkpointCommand,
   verifyCommand,
+  exportCommand,
   committeeSizeCommand,
 ];
 

@@ -19,7 +19,14 @@ export function executedChain(chain: Chain): ExecutedChain {
 
 /** Whether the queue can move is not stored. Assuming so costs at most one early block. */
 export function storedHead(store: ChainStore): StoredHead {
-  return { number: store.head().number, ledger: store.ledger(), backlog: store.queue().length > 0 };
+  const ledger = store.ledger();
+  const epochFirstBlock = store.epoch(ledger.epoch.number)?.firstBlock;
+  return {
+    number: store.head().number,
+    ledger,
+    backlog: store.queue().length > 0,
+    epochFirstBlock,
+  };
 }
 
 export function createPool(store: ChainStore, { genesis, settings }: NodeFolder): TransactionPool {

@@ -10,6 +10,8 @@ import { startTransport } from '../network/start-transport.js';
 import { PoolStore } from '../pool/pool-store.js';
 import type { Backend } from '../rpc/chain/backend.js';
 import { startRpcServer } from '../rpc/server.js';
+import { SnapshotServer } from '../snapshot/serve/snapshot-server.js';
+import { Trust } from '../snapshot/trust.js';
 import { StorageError } from '../storage/storage-error.js';
 import { openVoteLogStore } from '../storage/vote-log-store.js';
 import { createPool, executedChain, storedHead } from './chain-ports.js';
@@ -71,6 +73,8 @@ async function assemble(
     : undefined;
   const { secretKey } = keys;
   const transport = resources.own(await startTransport({ genesisHash, secretKey, settings, log }));
+  const trust = resources.own(new Trust({ folder, store, network: transport, log, onFault }));
+  await resources.own(new SnapshotServer(paths.chain, log)).listen(transport);
 
   const events = new EventEmitter<{ block: [] }>();
   const replica = new Replica({
@@ -81,9 +85,11 @@ async function assemble(
     pool,
     voteLog,
     transport,
+    trueSeals: trust.trueSeals,
     timers: systemTimers,
     onFault,
     onBlock({ number, hash, executed }, delivery) {
+      trust.onBlock({ number, hash });
       log.debug({ number, hash, transactions: executed.length }, 'block');
       indexing?.noteBlock();
       supervisor.onBlock(delivery);

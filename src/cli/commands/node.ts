@@ -20,11 +20,16 @@ async function runNode(datadir: string, flags: SettingFlags): Promise<void> {
   const stopping = stopRequest();
   const { openNodeFolder } = await import('../../config/node-folder.js');
   const folder = openNodeFolder(datadir, flags);
-  const [{ createLogger }, { startNode }] = await Promise.all([
+  const [{ createLogger }, { startNode }, { joinFromSnapshot }] = await Promise.all([
     import('../../node/log.js'),
     import('../../node/node.js'),
+    import('../../snapshot/join.js'),
   ]);
   const log = createLogger(folder.settings);
+  await joinFromSnapshot(folder, log, stopping).catch((error: unknown) => {
+    if (stopping.aborted) process.exit(0);
+    throw error;
+  });
   const node = await startNode(folder, log);
   // Only now does this process hold the folder's lock, and with it the right to the pid file.
   writeFileSync(folder.paths.pid, `${process.pid}\n`);

@@ -37,7 +37,7 @@ export function readStatus(sources: StatusSources): NodeStatus {
     inNodeSet: epoch.nodes.some((node) => node.address === address),
   };
   const { medianHead } = replica.sync.sources;
-  const bestKnownNumber = Math.max(number, medianHead ?? 0);
+  const bestKnownNumber = Math.max(number, medianHead ?? 0, replica.sync.trueSeals?.until ?? 0);
   const isInformed = medianHead !== undefined || isWholeNetwork(place);
   const versionOf = (node: Address): number | undefined =>
     node === address ? PROTOCOL_VERSION : greeter.noteOf(node)?.version;
@@ -48,7 +48,10 @@ export function readStatus(sources: StatusSources): NodeStatus {
     development,
     head: { number, hash, timestampMs },
     bestKnownNumber,
-    synced: isInformed && bestKnownNumber - number <= SYNCED_WITHIN_BLOCKS,
+    synced:
+      !replica.sync.isBelowCheckpoint &&
+      isInformed &&
+      bestKnownNumber - number <= SYNCED_WITHIN_BLOCKS,
     peers: transport.peers().length,
     ...place,
     inCrsSet: isMember(crsSetOf(epoch), address),

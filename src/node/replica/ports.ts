@@ -32,6 +32,15 @@ export interface ExecutedChain {
   encodedDelivery(number: number): Uint8Array | undefined;
 }
 
+/** For a node that starts below its checkpoint, and must not believe the keys of those blocks. */
+export interface KnownSeals {
+  /** The checkpoint's block. */
+  readonly until: number;
+  /** Whether `admits` can answer yet. */
+  readonly isReady: boolean;
+  admits(sealed: SealedDelivery): boolean;
+}
+
 export interface UserPool extends UserMempool {
   addGossip(raw: Uint8Array): Verdict;
   senderOf(hash: Hash): Address | undefined;

@@ -19,6 +19,7 @@ import { meetNeighbours } from './neighbours.js';
 import {
   RUN_KEY,
   type ExecutedChain,
+  type KnownSeals,
   type Timers,
   type UserPool,
   type VoteLogStore,
@@ -45,6 +46,7 @@ export interface ReplicaOptions {
   readonly pool: UserPool;
   readonly voteLog: VoteLogStore;
   readonly transport: Transport;
+  readonly trueSeals?: KnownSeals | undefined;
   readonly timers: Timers;
   /** A block is on disk, and the pool knows it. */
   readonly onBlock: (outcome: Outcome, delivery: Delivery) => void;
@@ -82,7 +84,13 @@ export class Replica {
       this.alarm.ringSoon();
       return this.guarded(() => this.onMessage(from, message)) ?? 'ignore';
     });
-    this.sync = new Sync(this.engine, chain, timers, (peer, message) => this.send(peer, message));
+    this.sync = new Sync(
+      this.engine,
+      chain,
+      timers,
+      (peer, message) => this.send(peer, message),
+      options.trueSeals,
+    );
   }
 
   start(): void {
@@ -136,7 +144,7 @@ export class Replica {
         this.sync.sources.noteHead(from, message.head, this.options.timers.now().steadyMs);
         return this.reply(from, this.engine.answer(message));
       default:
-        return this.engine.receive(from, message);
+        return this.sync.isBelowCheckpoint ? 'ignore' : this.engine.receive(from, message);
     }
   }
 

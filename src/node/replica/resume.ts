@@ -9,6 +9,8 @@ export interface StoredHead {
   readonly number: number;
   readonly ledger: Ledger;
   readonly backlog: boolean;
+  /** A node that started from a snapshot has no delivery before it. */
+  readonly epochFirstBlock?: number | undefined;
 }
 
 /** Reads from the stored chain what the engine needs in order to go on from its head. */
@@ -21,7 +23,8 @@ export function resume(
   const seen = new Set<number>();
   const enough = (): boolean =>
     seen.size === epoch.config.chains && recent.length >= KEPT_HEIGHTS * epoch.config.groups;
-  for (let number = stored.number; number > 0 && !enough(); number--) {
+  const first = stored.epochFirstBlock ?? 1;
+  for (let number = stored.number; number >= first && !enough(); number--) {
     const { delivery } = chain.sealedDelivery(number);
     if (delivery.epoch !== epoch.number) break;
     recent.push(delivery);

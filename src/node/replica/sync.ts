@@ -9,7 +9,7 @@ import type { Verdict } from '../../consensus/model/verdict.js';
 import { decode, DecodeError } from '../../encoding/codec.js';
 import type { Address } from '../../encoding/hex.js';
 import { bundles } from './bundles.js';
-import type { ExecutedChain, Timers } from './ports.js';
+import type { ExecutedChain, KnownSeals, Timers } from './ports.js';
 import { REPLY_TIMEOUT_MS, Sources, type Source } from './sources.js';
 
 const REPLY_BYTES = 2 * 1024 * 1024;
@@ -36,7 +36,13 @@ export class Sync {
     private readonly chain: ExecutedChain,
     private readonly timers: Timers,
     private readonly send: (peer: Address, message: Message) => void,
+    readonly trueSeals?: KnownSeals,
   ) {}
+
+  /** Until it is past its checkpoint, a node takes blocks only from here. */
+  get isBelowCheckpoint(): boolean {
+    return this.engine.head.number < (this.trueSeals?.until ?? 0);
+  }
 
   answer({ from }: MessageOf<'wantDeliveries'>): Message {
     const [deliveries = []] = bundles(this.storedFrom(from), MAX_SYNC_DELIVERIES, REPLY_BYTES);
@@ -70,7 +76,8 @@ export class Sync {
     if (!reply) return 'ignore';
     for (let encoded; (encoded = reply.rest[0]); reply.rest.shift(), reply.number++) {
       const full = (reply.first ??= decodeDelivery(encoded));
-      const reception = full?.delivery.number === reply.number ? this.engine.adopt(full) : 'reject';
+      const fits = full?.delivery.number === reply.number && this.trueSeals?.admits(full) !== false;
+      const reception = fits ? this.engine.adopt(full) : 'reject';
       if (reception === 'early') return 'ignore';
       if (reception === 'reject') {
         this.reply = undefined;
@@ -85,6 +92,7 @@ export class Sync {
 
   /** After the engine's step: asks for more if some peer is ahead. */
   request(): void {
+    if (this.trueSeals?.isReady === false) return;
     const { engine, awaited } = this;
     const nowMs = this.timers.now().steadyMs;
     // A reply that waits while execution has nothing to do is of an epoch that will not come.
