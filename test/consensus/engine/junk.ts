@@ -1,6 +1,7 @@
 /** A faulty notary that fills its blocks with what will never run, in the simulator. */
+import { readMessage } from '../../../src/consensus/epoch/messages.js';
 import { ALLOWANCE_BYTES, OVERHEAD_BYTES } from '../../../src/consensus/host/allowances.js';
-import { chainOf } from '../../../src/consensus/host/mempool.js';
+import { chainOf, isSystemMessage } from '../../../src/consensus/host/mempool.js';
 import { MAX_BLOCK_BYTES } from '../../../src/consensus/model/limits.js';
 import { keccakHex } from '../../../src/crypto/hash.js';
 import { RecentMap } from '../../../src/util/recent-map.js';
@@ -52,11 +53,13 @@ export function packJunk(node: SimulatedNode, { isCareful = true, make = garbage
 
 /** What the chain holds of this node's transactions from this block on, with their hashes. */
 export function bytesOrderedBy(world: World, { endpoint }: SimulatedNode, first = 1): number {
+  // Its true system messages are no junk.
+  const counts = (raw) => !isSystemMessage(raw) || !readMessage(world.genesisHash, raw);
   let bytes = 0;
   for (const { full } of world.checks.chain.slice(first)) {
     const bodies = [...full.bodies];
     for (const { proposer, transactions } of full.delivery.blocks) {
-      const own = bodies.splice(0, transactions.length);
+      const own = bodies.splice(0, transactions.length).filter(counts);
       if (proposer !== endpoint.address) continue;
       bytes += own.reduce((sum, raw) => sum + raw.length + OVERHEAD_BYTES, 0);
     }
