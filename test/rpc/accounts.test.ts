@@ -45,26 +45,23 @@ describe("a development network's accounts", () => {
   });
 
   it('send in the order of the calls, and answer once the transaction has run', async () => {
-    const payments = [1, 2, 3].map((value) => ({ from, to: STRANGER, value: hex(value) }));
     // The last needs no estimate, and so would be ready first.
-    const batch = payments.map((payment, id) => {
-      const params = [id === 2 ? { ...payment, gas: hex(21_000) } : payment];
-      return { jsonrpc: '2.0', id, method: 'eth_sendTransaction', params };
-    });
-    const headers = { 'content-type': 'application/json' };
-    const answered = fetch(node.url, { method: 'POST', headers, body: JSON.stringify(batch) }).then(
-      async (response) => ({
-        nonce: node.store.account(from).nonce,
-        answers: await response.json(),
-      }),
-    );
+    const requests = [{}, {}, { gas: hex(21_000) }].map((fields, index) => [
+      'eth_sendTransaction',
+      { from, to: STRANGER, value: hex(index + 1), ...fields },
+    ]);
+    const answered = node
+      .batch(requests)
+      .then((hashes) => [node.store.account(from).nonce, hashes]);
     await until('all are in the pool', () => node.pool.pendingNonce(from) === 3n);
+    // Long enough for an answer that did not wait to arrive.
+    await call('eth_estimateGas', { from, to: from });
     await node.mine();
-    const { nonce, answers } = await answered;
+    const [nonce, hashes] = await answered;
     assert.equal(nonce, 3n);
-    for (const { id, result } of answers) {
-      const sent = await call('eth_getTransactionByHash', result);
-      assert.deepEqual([sent.nonce, sent.value], [hex(id), hex(id + 1)]);
+    for (const [index, hash] of hashes.entries()) {
+      const sent = await call('eth_getTransactionByHash', hash);
+      assert.deepEqual([sent.nonce, sent.value], [hex(index), hex(index + 1)]);
     }
   });
 

@@ -37,20 +37,9 @@ describe('sending transactions over RPC', () => {
     const transactions = Array.from({ length: 100 }, (_, nonce) => signer.sign({ nonce }));
     const admitted: string[] = [];
     node.pool.on('admitted', ({ hash }) => admitted.push(hash));
-    const batch = transactions.map(({ hex }, id) => {
-      return { jsonrpc: '2.0', id, method: 'eth_sendRawTransaction', params: [hex] };
-    });
-    const headers = { 'content-type': 'application/json' };
-    const response = await fetch(node.url, {
-      method: 'POST',
-      headers,
-      body: JSON.stringify(batch),
-    });
     const hashes = transactions.map(({ hash }) => hash);
-    assert.deepEqual(
-      (await response.json()).map(({ result }) => result),
-      hashes,
-    );
+    const requests = transactions.map(({ hex }) => ['eth_sendRawTransaction', hex]);
+    assert.deepEqual(await node.batch(requests), hashes);
     assert.deepEqual(admitted, hashes);
     assert.deepEqual((await node.mine()).executed, hashes);
   });

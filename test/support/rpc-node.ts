@@ -62,6 +62,23 @@ export async function startRpcNode(
   }
 
   const call = (method: string, ...params: unknown[]) => rpc(server.url, method, ...params);
+  /** One batch of `[method, ...params]`. Gives each result, or its error. */
+  async function batch(requests: unknown[][]) {
+    const calls = requests.map(([method, ...params], id) => ({
+      jsonrpc: '2.0',
+      id,
+      method,
+      params,
+    }));
+    const headers = { 'content-type': 'application/json' };
+    const response = await fetch(server.url, {
+      method: 'POST',
+      headers,
+      body: JSON.stringify(calls),
+    });
+    return (await response.json()).map(({ result, error }) => error ?? result);
+  }
+
   const signers = devnetAccounts().map(
     ({ privateKey }) => new Signer(fromHex(privateKey), spec.chainId),
   );
@@ -97,6 +114,7 @@ export async function startRpcNode(
     signers,
     mine,
     call,
+    batch,
     send,
     transact,
     close,

@@ -46,6 +46,10 @@ export function invalidParam(name: string, problem: string): RpcError {
   return new RpcError(CODE.invalidParams, `invalid argument ${name}: ${problem}`);
 }
 
+export function tooBusy(): RpcError {
+  return limitExceeded('too many expensive calls are waiting; try again');
+}
+
 export function stopping(): RpcError {
   return refused('the node is stopping');
 }

@@ -35,9 +35,14 @@ export const MAX_RESULTS = 10_000;
 export const MAX_RUNNING_SCANS = 4;
 export const SCAN_TIMEOUT_MS = 5000;
 
-/** For the line of scans, and for that of the query worker. A whole batch fits. */
+/** For the line of scans, and for that of the query threads. A whole batch fits. */
 export const MAX_WAITING = 2048;
 export const MAX_WAIT_MS = 10_000;
+
+export const MAX_QUERY_THREADS = 4;
+/** After this long, a query no longer holds up those behind it. */
+export const SLOW_QUERY_MS = 100;
+export const SPARE_THREAD_IDLE_MS = 30_000;
 
 export const MAX_CALL_GAS = 50_000_000n;
 export const CALL_TIMEOUT_MS = 5000;

@@ -4,6 +4,14 @@ import type { Overrides } from '../params/overrides.js';
 import type { Simulation } from '../params/simulation.js';
 import type { TraceOptions } from '../params/trace-options.js';
 
+const MAX_PLAIN_CALL_BYTES = 4096;
+
+export interface WorkerSettings {
+  readonly chainDir: string;
+  /** Shared with the main thread, as `QueryThread` describes. */
+  readonly begun: Int32Array;
+}
+
 /** A call on the state after the block with this number. */
 export interface CallQuery extends Partial<Overrides> {
   readonly number: number;
@@ -48,3 +56,10 @@ export type Answer =
       readonly data: unknown;
     }
   | { readonly type: 'fault'; readonly error: unknown };
+
+/** The commonest query by far: a small `eth_call` that overrides nothing. */
+export function isPlainCall(query: Query): boolean {
+  if (query.type !== 'call' || query.stateOverrides || query.blockOverrides) return false;
+  const { data, accessList, authorizationList } = query.call;
+  return data.length <= MAX_PLAIN_CALL_BYTES && accessList.length + authorizationList.length === 0;
+}

@@ -3,24 +3,27 @@ import { getPriority, setPriority } from 'node:os';
 import { parentPort, workerData } from 'node:worker_threads';
 import { openChainStore } from '../../storage/chain-store.js';
 import { asRpcError } from '../protocol/errors.js';
-import { returnDataOf } from '../sandbox/failure.js';
 import { createAccessList } from './access-list.js';
+import { Caller } from './caller.js';
 import { estimateGas } from './estimate.js';
 import { answerOtterscan } from './otterscan.js';
-import type { Answer, Query } from './query.js';
-import { sandboxAt } from './sandboxes.js';
+import type { Answer, Query, WorkerSettings } from './query.js';
 import { simulate } from './simulate.js';
 import { replay, traceCall } from './trace.js';
 
 const NICENESS = 4;
 const MAX_NICENESS = 19;
+/** Answers wait no longer than this for the rest of their batch, unless one query is slow. */
+const BATCH_MS = 20;
 
-const store = await openChainStore(workerData as string);
+const { chainDir, begun } = workerData as WorkerSettings;
+const store = await openChainStore(chainDir);
+const caller = new Caller(store);
 
 async function resultOf(query: Query): Promise<string> {
   switch (query.type) {
     case 'call':
-      return JSON.stringify(returnDataOf(await sandboxAt(store, query).run(query.call)));
+      return JSON.stringify(await caller.call(query));
     case 'estimate':
       return JSON.stringify(await estimateGas(store, query));
     case 'accessList':
@@ -46,10 +49,22 @@ async function answerTo(query: Query): Promise<Answer> {
   }
 }
 
+/** Answers the first queries. The main thread sends the rest again, here or to another thread. */
+async function answerBatch(queries: readonly Query[]): Promise<Answer[]> {
+  const deadlineMs = performance.now() + BATCH_MS;
+  const answers: Answer[] = [];
+  for (const query of queries) {
+    const done = answers.push(await answerTo(query));
+    if (done === queries.length || performance.now() > deadlineMs) break;
+    if (Atomics.compareExchange(begun, 0, done, done + 1) !== done) break;
+  }
+  return answers;
+}
+
 // Where cores are short, consensus comes first. Only on Linux is a priority a single thread's.
 if (process.platform === 'linux') setPriority(Math.min(getPriority() + NICENESS, MAX_NICENESS));
 
-parentPort?.on('message', (query: Query) => {
-  void answerTo(query).then((answer) => parentPort?.postMessage(answer));
+parentPort?.on('message', (queries: Query[]) => {
+  void answerBatch(queries).then((answers) => parentPort?.postMessage(answers));
 });
-parentPort?.postMessage('ready');
+parentPort?.postMessage([]);

@@ -1,7 +1,7 @@
-import { limitExceeded, stopping, type RpcError } from '../protocol/errors.js';
+import { stopping, tooBusy, type RpcError } from '../protocol/errors.js';
 import { MAX_WAIT_MS, MAX_WAITING } from '../protocol/limits.js';
 
-/** Runs a few costly jobs at a time. The rest wait in order, in bounded number and for a bounded time. */
+/** Runs a few expensive jobs at a time. The rest wait in order, in bounded number and for a bounded time. */
 export class JobQueue {
   /** Each lets its job in, or turns it away with an error. */
   readonly #waiting = new Set<(error?: RpcError) => void>();
@@ -37,7 +37,7 @@ export class JobQueue {
   }
 
   #wait(): Promise<void> {
-    if (this.#waiting.size >= MAX_WAITING) return Promise.reject(busy());
+    if (this.#waiting.size >= MAX_WAITING) return Promise.reject(tooBusy());
     return new Promise((resolve, reject) => {
       const leave = (error?: RpcError): void => {
         this.#waiting.delete(leave);
@@ -45,12 +45,8 @@ export class JobQueue {
         if (error) reject(error);
         else resolve();
       };
-      const timer = setTimeout(() => leave(busy()), MAX_WAIT_MS);
+      const timer = setTimeout(() => leave(tooBusy()), MAX_WAIT_MS);
       this.#waiting.add(leave);
     });
   }
-}
-
-function busy(): RpcError {
-  return limitExceeded('too many costly calls are waiting; try again');
 }
