@@ -1,6 +1,7 @@
 import { rename, writeFile } from 'node:fs/promises';
 import type { NodePaths } from '../config/paths.js';
 import { LINGER_BLOCKS } from '../consensus/host/vote-log.js';
+import type { Checkpoint } from '../light/checkpoint.js';
 import type { ChainStore } from '../storage/chain-store.js';
 import { checkpointAt } from './checkpoint-at.js';
 import { checkpointFileText, type SavedCheckpoint } from './checkpoint-file.js';
@@ -41,6 +42,7 @@ export class CheckpointKeeper {
     const { store, saved } = this;
     const number = store.extent().number - LINGER_BLOCKS;
     if (number <= (saved?.checkpoint.number ?? 0) || number < store.firstBlock()) return;
+    if (saved && !leadsTo(store, saved.checkpoint)) return;
     const { epoch, timestampMs } = store.keptHeader(number);
     if (epoch === saved?.checkpoint.epoch && timestampMs < saved.checkpoint.timestampMs + afterMs) {
       return;
@@ -52,4 +54,9 @@ export class CheckpointKeeper {
     await rename(draft, this.paths.checkpoint);
     this.saved = next;
   }
+}
+
+/** A chain that has passed the checkpoint on another block must never replace it. */
+function leadsTo(store: ChainStore, { number, hash }: Checkpoint): boolean {
+  return number < store.firstBlock() || store.hashOf(number) === hash;
 }

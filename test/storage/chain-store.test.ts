@@ -12,6 +12,7 @@ import { StateUnavailableError } from '../../src/storage/chain-store.js';
 import { KEY } from '../../src/storage/keys.js';
 import { candidateBlocks } from '../../src/storage/log-index.js';
 import { fromRecord } from '../../src/storage/trie/node.js';
+import { startSealedChain } from '../light/sealed-chain.js';
 import { TestChain, testSpec, type TestChainOptions } from '../support/chain.js';
 import { ETHER, Signer } from '../support/signer.js';
 
@@ -70,6 +71,28 @@ describe('the chain store', () => {
     );
     assert.deepEqual([store.hashOf(2), store.header(0).number], [earlyBlock.hash, 0]);
     assert.deepEqual(await Promise.all([...'rtn'].map(stored)), [5, 5, 6]);
+  });
+
+  it('deletes an old header only when no kept block can need it, and keeps each hand-over', async () => {
+    const sealed = await startSealedChain(11, { historyBlocks: 2 });
+    chain = sealed;
+    const { store } = sealed;
+    const lastSeal = store.handOver(1);
+    const grow = async (count, afterMs) => {
+      for (let left = count; left > 0; left--) await sealed.addBlock([], afterMs);
+    };
+    await grow(262, 1);
+    assert.deepEqual([store.firstBlock(), await stored('h')], [271, 274]);
+    // Now only BLOCKHASH and the first block's epoch, which began at block 11, hold headers back.
+    await grow(1, 200_000);
+    await grow(3, 1);
+    assert.deepEqual([await stored('h'), await stored('d'), await stored('b')], [268, 267, 267]);
+    assert.deepEqual([store.handOver(1), store.db.get(KEY.epoch(1))], [lastSeal, undefined]);
+    assert.deepEqual(
+      [store.epoch(2).startMs, store.epoch(0).firstBlock],
+      [store.header(0).timestampMs + 10_010, 1],
+    );
+    assert.throws(() => store.epoch(1), /epoch 1 is not stored here/);
   });
 
   it('gives back each delivery as it came, and nothing above the head', async () => {
