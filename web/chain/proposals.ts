@@ -1,28 +1,38 @@
 import type { Config } from '../../src/consensus/model/epoch.js';
 import type { Address } from '../../src/encoding/hex.js';
+import type { NodeStatus, ProtocolStatus } from '../../src/node/monitoring/status.js';
 import { governanceAbi } from '../../src/system/abis.js';
 import { GOVERNANCE_ADDRESS } from '../../src/system/addresses.js';
 import { configOf, PARAMETERS, type Parameter } from '../../src/system/parameters.js';
 import { at } from '../../src/util/at.js';
 import type { Head } from './head.js';
 import { MULTICALL, node } from './node.js';
-import { readValidatorsOf, STAKING } from './validators.js';
+import { STAKING } from './staking-terms.js';
+import { lower, readValidatorsOf } from './validators.js';
 
 export const GOVERNANCE = { address: GOVERNANCE_ADDRESS, abi: governanceAbi } as const;
 
 /** Any node may open any number of proposals. */
 const MAX_PROPOSALS = 50;
 
+interface StatusMethod {
+  Method: 'dexon_status';
+  Parameters: [];
+  ReturnType: NodeStatus;
+}
+
 export interface Proposal {
   readonly id: bigint;
   readonly deadlineMs: number;
   readonly approved: boolean;
-  /** By today's node set. */
+  /** Of the nodes that are active today. */
   readonly votes: number;
   readonly votesNeeded: number;
   readonly changes: readonly { readonly name: Parameter; readonly value: bigint }[];
   /** The configuration if it passed now. */
   readonly outcome: Config;
+  /** Every node that has voted, whether or not it is still active. */
+  readonly votedBy: readonly Address[];
   /** The account's nodes that have a vote on it. */
   readonly voters: readonly { readonly node: Address; readonly hasVoted: boolean }[];
 }
@@ -30,6 +40,8 @@ export interface Proposal {
 export interface Governance {
   readonly config: Config;
   readonly count: number;
+  /** As this node has heard it, outside consensus. */
+  readonly protocol: ProtocolStatus;
   /** The latest, newest first. */
   readonly proposals: readonly Proposal[];
 }
@@ -38,11 +50,12 @@ export async function readGovernance(
   account: Address | undefined,
   head: Head,
 ): Promise<Governance> {
-  const [values, count, epoch, own] = await Promise.all([
+  const [values, count, epoch, own, { protocol }] = await Promise.all([
     node.readContract({ ...GOVERNANCE, ...head.at, functionName: 'config' }),
     node.readContract({ ...GOVERNANCE, ...head.at, functionName: 'proposalCount' }),
     node.readContract({ ...STAKING, ...head.at, functionName: 'epoch' }),
     account ? readValidatorsOf(account, head) : [],
+    node.request<StatusMethod>({ method: 'dexon_status', params: [] }),
   ]);
   const length = Math.min(Number(count), MAX_PROPOSALS);
   const ids = Array.from({ length }, (_, index) => count - BigInt(index));
@@ -59,9 +72,10 @@ export async function readGovernance(
     contracts: ids.map((id) => ({ ...GOVERNANCE, functionName: 'tally', args: [id] }) as const),
   });
   const eligible = own.filter((each) => each.status === 'active' && each.sinceEpoch <= epoch);
-  const proposals = records.map(async (record, index): Promise<Proposal> => {
+  const proposals = records.map((record, index): Proposal => {
     const id = at(ids, index);
     const { deadline, approved, changes } = record;
+    const votedBy = record.voters.map(lower);
     const [votes, votesNeeded] = at(tallies, index);
     const changed = (slot: number) => changes.find(({ parameter }) => parameter === slot)?.value;
     return {
@@ -72,25 +86,12 @@ export async function readGovernance(
       votesNeeded: Number(votesNeeded),
       changes: changes.map(({ parameter, value }) => ({ name: at(PARAMETERS, parameter), value })),
       outcome: configOf(values.map((value, slot) => changed(slot) ?? value)),
-      voters: await readVotes(id, eligible, head),
+      votedBy,
+      voters: eligible.map(({ address }) => ({
+        node: address,
+        hasVoted: votedBy.includes(address),
+      })),
     };
   });
-  return {
-    config: configOf(values),
-    count: Number(count),
-    proposals: await Promise.all(proposals),
-  };
-}
-
-async function readVotes(
-  id: bigint,
-  validators: readonly { address: Address }[],
-  head: Head,
-): Promise<Proposal['voters']> {
-  if (validators.length === 0) return [];
-  const contracts = validators.map(
-    ({ address }) => ({ ...GOVERNANCE, functionName: 'hasVoted', args: [id, address] }) as const,
-  );
-  const votes = await node.multicall({ ...MULTICALL, ...head.at, contracts });
-  return votes.map((hasVoted, index) => ({ node: at(validators, index).address, hasVoted }));
+  return { config: configOf(values), count: Number(count), protocol, proposals };
 }

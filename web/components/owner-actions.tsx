@@ -1,38 +1,37 @@
 import type { VNode } from 'preact';
-import { encodeFunctionData } from 'viem';
-import type { Hash } from '../../src/encoding/hex.js';
-import { STAKING, type Validator } from '../chain/validators.js';
+import type { Address } from '../../src/encoding/hex.js';
+import {
+  formatPercent,
+  parsePercent,
+  plainText,
+  type ValidatorView,
+} from '../../src/system/staking-figures.js';
+import { UserError } from '../../src/util/user-error.js';
+import type { Validator } from '../chain/validators.js';
 import { requireAmount } from '../lib/typed.js';
-import { send } from '../wallet/send.js';
-import { useAction } from '../wallet/use-action.js';
+import { callStaking } from '../wallet/call-staking.js';
+import { useAction, type Action } from '../wallet/use-action.js';
 import { Field, Form, Outcome } from './forms.js';
 
-const UNSTAKED = 'Unstaked. It can be withdrawn after the lock-up.';
+const UNSTAKED = 'Unstaked. It can be withdrawn after the unbonding period.';
 const LEFT = 'The node has left. Keep it running until it is on no committee.';
+const COMMISSION_SET = 'Commission set. A higher one applies after the unbonding period.';
 
 export function OwnerActions({ validator }: { validator: Validator }): VNode {
-  const { address, status, stake } = validator;
+  const { address, status, stake, view } = validator;
   const action = useAction();
-
-  function call(
-    functionName: 'stake' | 'withdraw' | 'claim' | 'unjail',
-    value?: bigint,
-  ): Promise<Hash> {
-    const data = encodeFunctionData({ ...STAKING, functionName, args: [address] });
-    return send({ to: STAKING.address, data, value });
-  }
-
-  function unstake(amount: bigint): Promise<Hash> {
-    const data = encodeFunctionData({
-      ...STAKING,
-      functionName: 'unstake',
-      args: [address, amount],
-    });
-    return send({ to: STAKING.address, data });
-  }
-
-  const button = (label: string, doneText: string, work: () => Promise<Hash>): VNode => (
-    <button type="button" onClick={() => void action.run(doneText, work)}>
+  const unstake = (doneText: string, amount: () => bigint): Promise<boolean> =>
+    action.run(doneText, () => callStaking({ functionName: 'unstake', args: [address, amount()] }));
+  const button = (
+    label: string,
+    doneText: string,
+    functionName: 'withdraw' | 'claim' | 'unjail',
+  ): VNode => (
+    <button
+      onClick={() =>
+        void action.run(doneText, () => callStaking({ functionName, args: [address] }))
+      }
+    >
       {label}
     </button>
   );
@@ -41,26 +40,78 @@ export function OwnerActions({ validator }: { validator: Validator }): VNode {
     <>
       <Form
         onSubmit={(field) =>
-          action.run('Staked.', () => call('stake', requireAmount(field('amount'))))
+          action.run('Staked.', () =>
+            callStaking({ functionName: 'stake', args: [address] }, requireAmount(field('amount'))),
+          )
         }
       >
         <Field label="DXN to stake" name="amount" />
         <button class="primary">Stake</button>
       </Form>
-      <Form
-        onSubmit={(field) => action.run(UNSTAKED, () => unstake(requireAmount(field('amount'))))}
-      >
+      <Form onSubmit={(field) => unstake(UNSTAKED, () => requireAmount(field('amount')))}>
         <Field label="DXN to unstake" name="amount" />
         <button>Unstake</button>
-        {stake > 0n && button('Unstake all', LEFT, () => unstake(stake))}
+        {stake > 0n && (
+          <button type="button" onClick={() => void unstake(LEFT, () => stake)}>
+            Unstake all
+          </button>
+        )}
       </Form>
-      <p class="muted">Unstaking again restarts the lock-up of all that is unstaked.</p>
+      {view && <ProfileForms node={address} view={view} action={action} />}
       <div class="buttons">
-        {button('Claim rewards', 'Rewards paid.', () => call('claim'))}
-        {button('Withdraw', 'Deposit and rewards paid.', () => call('withdraw'))}
-        {status === 'jailed' && button('Unjail', 'Back in the node set.', () => call('unjail'))}
+        {button('Claim rewards', 'Rewards paid.', 'claim')}
+        {button('Withdraw', 'Deposit and rewards paid.', 'withdraw')}
+        {status === 'jailed' && button('Unjail', 'The node is back.', 'unjail')}
+        {status === 'left' && stake > 0n && button('Rejoin', 'The node is back.', 'unjail')}
       </div>
       <Outcome of={action} />
+    </>
+  );
+}
+
+function requirePercent(text: string): bigint {
+  const basisPoints = parsePercent(text);
+  if (basisPoints !== undefined) return basisPoints;
+  throw new UserError('Give a percentage from 0 to 100 with up to two decimals, such as 7.5.');
+}
+
+function ProfileForms(props: { node: Address; view: ValidatorView; action: Action }): VNode {
+  const { node, view, action } = props;
+  const text = (label: string, name: string, initial: string): VNode => (
+    <label>
+      {label}
+      <input type="text" name={name} defaultValue={initial} autocomplete="off" />
+    </label>
+  );
+  return (
+    <>
+      <Form
+        onSubmit={(field) =>
+          action.run(COMMISSION_SET, () =>
+            callStaking({
+              functionName: 'setCommission',
+              args: [node, requirePercent(field('percent'))],
+            }),
+          )
+        }
+      >
+        {text('New commission', 'percent', formatPercent(view.nextCommission))}
+        <button>Set commission</button>
+      </Form>
+      <Form
+        onSubmit={(field) =>
+          action.run('Saved.', () =>
+            callStaking({
+              functionName: 'describe',
+              args: [node, field('title').trim(), field('website').trim()],
+            }),
+          )
+        }
+      >
+        {text('Name', 'title', plainText(view.name))}
+        {text('Web address', 'website', plainText(view.website))}
+        <button>Save</button>
+      </Form>
     </>
   );
 }

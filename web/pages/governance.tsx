@@ -1,10 +1,12 @@
 import type { VNode } from 'preact';
-import { useMemo } from 'preact/hooks';
+import { useMemo, useState } from 'preact/hooks';
 import { encodeFunctionData } from 'viem';
 import { committeeRisk } from '../../src/consensus/epoch/committee-risk.js';
 import type { Config } from '../../src/consensus/model/epoch.js';
 import { PROTOCOL_VERSION } from '../../src/consensus/model/rules.js';
 import type { Address, Hash } from '../../src/encoding/hex.js';
+import { describeReadiness } from '../../src/node/monitoring/readiness.js';
+import type { ProtocolStatus } from '../../src/node/monitoring/status.js';
 import { PARAMETERS } from '../../src/system/parameters.js';
 import { UserError } from '../../src/util/user-error.js';
 import { useAtHead } from '../chain/head.js';
@@ -14,11 +16,14 @@ import { GOVERNANCE, readGovernance, type Proposal } from '../chain/proposals.js
 import { Outcome, WithAccount } from '../components/forms.js';
 import { Badge, Card, Fact, PageTitle } from '../components/layout.js';
 import { Empty, Loaded } from '../components/states.js';
-import { duration, plural, shortened } from '../lib/format.js';
+import { NodeLink } from '../components/values.js';
+import { duration, grouped, plural, shortened } from '../lib/format.js';
 import { useStore } from '../lib/store.js';
 import { send } from '../wallet/send.js';
 import { useAction } from '../wallet/use-action.js';
 import { connection } from '../wallet/wallets.js';
+
+const VOTERS_AT_FIRST = 12;
 
 export function GovernancePage(): VNode {
   const account = useStore(connection)?.account;
@@ -26,14 +31,14 @@ export function GovernancePage(): VNode {
   return (
     <>
       <PageTitle title="Governance">
-        Each node has one vote. A change that over two thirds approve holds two epochs later.
+        Each active node has one vote. A change that over two thirds approve holds two epochs later.
       </PageTitle>
       <Loaded from={loading}>
-        {({ config, count, proposals }) => (
+        {({ config, count, protocol, proposals }) => (
           <div class="pair">
             <div class="stack">
               {proposals.map((proposal) => (
-                <ProposalCard key={String(proposal.id)} proposal={proposal} config={config} />
+                <ProposalCard key={String(proposal.id)} {...{ proposal, config, protocol }} />
               ))}
               {count > proposals.length && <Empty>Older proposals are not shown.</Empty>}
               {count === 0 && (
@@ -50,6 +55,12 @@ export function GovernancePage(): VNode {
                   <Fact name={PARAMETER_LABELS[name]}>{formatParameter(name, config[name])}</Fact>
                 ))}
               </dl>
+              {protocol.coming && (
+                <p class="notice plain">
+                  Version {protocol.coming.version} has not started yet.{' '}
+                  {describeReadiness(protocol, protocol.coming.version)}
+                </p>
+              )}
             </Card>
           </div>
         )}
@@ -69,7 +80,12 @@ function vote({ id, outcome }: Proposal, node: Address): Promise<Hash> {
   return send({ to: GOVERNANCE.address, data });
 }
 
-function ProposalCard({ proposal, config }: { proposal: Proposal; config: Config }): VNode {
+function ProposalCard(props: {
+  proposal: Proposal;
+  config: Config;
+  protocol: ProtocolStatus;
+}): VNode {
+  const { proposal, config, protocol } = props;
   const { id, approved, votes, votesNeeded, deadlineMs, changes, voters } = proposal;
   const action = useAction();
   const leftMs = deadlineMs - useLive().head.timestampMs;
@@ -93,7 +109,13 @@ function ProposalCard({ proposal, config }: { proposal: Proposal; config: Config
             <progress aria-label="Votes" max={votesNeeded} value={votes} />
           </Fact>
         )}
+        <Fact name="Voted for by">
+          <Voters nodes={proposal.votedBy} />
+        </Fact>
       </dl>
+      {isOpen && proposal.outcome.protocolVersion > config.protocolVersion && (
+        <p class="notice plain">{describeReadiness(protocol, proposal.outcome.protocolVersion)}</p>
+      )}
       {isOpen && <Risk config={proposal.outcome} />}
       {isOpen && (
         <WithAccount purpose="vote">
@@ -115,6 +137,22 @@ function ProposalCard({ proposal, config }: { proposal: Proposal; config: Config
       )}
       <Outcome of={action} />
     </Card>
+  );
+}
+
+function Voters({ nodes }: { nodes: readonly Address[] }): VNode {
+  const [shown, setShown] = useState(VOTERS_AT_FIRST);
+  return (
+    <span class="tags">
+      {nodes.slice(0, shown).map((address) => (
+        <NodeLink address={address} />
+      ))}
+      {nodes.length > shown && (
+        <button onClick={() => setShown(Infinity)}>
+          Show {grouped(nodes.length - shown)} more
+        </button>
+      )}
+    </span>
   );
 }
 

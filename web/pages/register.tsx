@@ -2,11 +2,12 @@ import type { VNode } from 'preact';
 import type { Address } from '../../src/encoding/hex.js';
 import { formatAmount } from '../../src/system/amounts.js';
 import { useAtHead } from '../chain/head.js';
-import { readMinStake, STAKING } from '../chain/validators.js';
+import { readStakingTerms, STAKING } from '../chain/staking-terms.js';
 import { Field, Form, Outcome, WithAccount } from '../components/forms.js';
 import { Card, PageTitle } from '../components/layout.js';
 import { Loaded } from '../components/states.js';
 import { Code } from '../components/values.js';
+import { exactDxn } from '../lib/format.js';
 import { navigate, path } from '../lib/navigation.js';
 import { useStore } from '../lib/store.js';
 import { requireAmount } from '../lib/typed.js';
@@ -27,7 +28,7 @@ export function RegisterPage(): VNode {
           <a href="/genesis.json" download>
             genesis.json
           </a>{' '}
-          and a peer's multiaddr. A node that misses three roll calls in a row goes to jail.
+          and a peer's multiaddr. An active node that keeps missing roll calls is jailed.
         </p>
         <Code
           text={`dexon init --datadir my-node --genesis genesis.json --peer MULTIADDR --owner ${owner}\ndexon node --datadir my-node`}
@@ -57,8 +58,8 @@ function RegisterForm({ account }: { account: Address }): VNode {
   }
 
   return (
-    <Loaded from={useAtHead(readMinStake)}>
-      {(minStake) => (
+    <Loaded from={useAtHead(readStakingTerms)}>
+      {({ minStake, backingToJoin }) => (
         <>
           <Form onSubmit={register}>
             <label class="whole">
@@ -78,6 +79,12 @@ function RegisterForm({ account }: { account: Address }): VNode {
             />
             <button class="primary">Register and stake</button>
           </Form>
+          {backingToJoin > minStake && (
+            <p class="muted">
+              A seat takes {exactDxn(backingToJoin)} of backing. With less, the node waits for
+              delegations.
+            </p>
+          )}
           <Outcome of={action} />
         </>
       )}

@@ -41,9 +41,9 @@ function sentenceOf(data: Hex): string | undefined {
     case 'InvalidAmount':
       return `The node's stake is only ${exactDxn(error.args[0])}.`;
     case 'NodeSetFull':
-      return `The node set is full at ${plural(error.args[0], 'node')}. Try again when one has left.`;
+      return `The validator set is full at ${plural(error.args[0], 'node')}. Try again when one has left.`;
     case 'TooFewNodes':
-      return `The network needs ${plural(error.args[0], 'node')}. Another must join before this one leaves.`;
+      return `The network needs ${plural(error.args[0], 'active node')}. Another must become active before this one leaves.`;
     case 'StillLocked':
       return `The deposit is locked until epoch ${String(error.args[1])}. This is epoch ${String(error.args[0])}.`;
     case 'NothingToWithdraw':
@@ -51,11 +51,21 @@ function sentenceOf(data: Hex): string | undefined {
     case 'NothingToClaim':
       return "There are no rewards yet. An epoch's are shared out when it ends.";
     case 'NotJailed':
-      return 'The node is not in jail.';
+      return 'The node is not jailed.';
     case 'NodeSlashed':
-      return 'The node was slashed for signing twice, and its deposit is gone.';
+      return 'The node was slashed for signing twice, and has ended for good.';
     case 'PaymentRefused':
-      return "The owner's account has code that refuses payments.";
+      return 'Your account has code that refuses payments.';
+    case 'BackingTooSmall':
+      return `That leaves a backing of ${exactDxn(error.args[0])}, and the node must keep ${exactDxn(error.args[1])}.`;
+    case 'WaitingListFull':
+      return `The waiting list is full. A place on it takes more than ${exactDxn(error.args[1] - 1n)} of backing.`;
+    case 'NotStaked':
+      return "The node's owner has no stake, so it takes no delegations.";
+    case 'InvalidDelegationAmount':
+      return `You have delegated only ${exactDxn(error.args[0])}.`;
+    case 'DescriptionTooLong':
+      return `A name may have up to ${plural(error.args[0], 'byte')}, and a web address up to ${plural(error.args[1], 'byte')}.`;
     case 'OutOfBounds': {
       const [index, min, max] = error.args;
       const name = at(PARAMETERS, index);
@@ -68,7 +78,7 @@ function sentenceOf(data: Hex): string | undefined {
     case 'AlreadyVoted':
       return 'This node has voted for the proposal already.';
     case 'NotAVoter':
-      return 'Only nodes that have been in the set since this epoch opened have a vote.';
+      return 'Only nodes that have been active since this epoch opened have a vote.';
     default:
       return undefined;
   }

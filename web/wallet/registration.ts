@@ -4,7 +4,7 @@ import { registrationArgument } from '../../src/system/contract-arguments.js';
 import { decodeRegistration } from '../../src/system/registration-text.js';
 import { UserError } from '../../src/util/user-error.js';
 import { currentLive } from '../chain/live.js';
-import { STAKING } from '../chain/validators.js';
+import { STAKING } from '../chain/staking-terms.js';
 
 /** The registration within all that `dexon init` printed, over as many lines as a terminal made. */
 const WITHIN_OUTPUT = /dexon-node-\d+:(?:\s*[0-9a-f]+(?![a-z0-9]))+/i;
