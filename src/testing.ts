@@ -37,7 +37,6 @@ interface Receipt {
 /** An account of the helper's own, so that the test's accounts keep their nonces and balances. */
 const FULFILLER = '0x000000000000000000000000000000000000d1ff';
 const FULFILLER_BALANCE = toBeHex(2n ** 100n);
-const DEVNET_BASE_FEE = 10n ** 9n;
 
 const contract = new Interface(localRandomness.abi);
 
@@ -65,15 +64,26 @@ export async function installRandomness(provider: TestProvider): Promise<LocalRa
     return { hash, succeeded: failures.length === 0 };
   }
 
+  async function read(name: string, ...inputs: unknown[]): Promise<bigint> {
+    return BigInt((await rpc('eth_call', callOf(name, inputs), 'latest')) as string);
+  }
+
+  /** Tools do not know this contract, so they could not name its errors. */
+  async function fulfill(id: bigint, value: string): Promise<Fulfillment> {
+    const last = await read('requestCount');
+    if (id < 1n || id > last) throw new Error(`There is no request ${id}: the latest is ${last}.`);
+    if (await read('isChosen', id)) throw new Error(`Request ${id} already has a result.`);
+    return send('fulfill', id, value);
+  }
+
   await rpc('hardhat_setCode', RANDOMNESS_ADDRESS, localRandomness.deployedBytecode);
   await rpc('hardhat_setCode', DEVNET_VRF_COORDINATOR_ADDRESS, vrfCoordinator.deployedBytecode);
   await rpc('hardhat_setBalance', FULFILLER, FULFILLER_BALANCE);
   await rpc('hardhat_impersonateAccount', FULFILLER);
-  await send('setBaseFee', DEVNET_BASE_FEE);
+  await send('start');
   return {
-    lastId: async () =>
-      BigInt((await rpc('eth_call', callOf('requestCount', []), 'latest')) as string),
-    fulfill: async (id, value) => send('fulfill', id, toBeHex(value, 32)),
+    lastId: () => read('requestCount'),
+    fulfill: async (id, value) => fulfill(BigInt(id), toBeHex(value, 32)),
     fulfillAll: async (seed) => send('fulfillAll', toBeHex(seed, 32)),
   };
 }

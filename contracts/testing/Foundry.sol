@@ -16,5 +16,5 @@ function installRandomness() returns (LocalRandomness randomness) {
     vm.etch(address(RANDOMNESS), type(LocalRandomness).runtimeCode);
     vm.etch(DEVNET_VRF_COORDINATOR, type(VRFCoordinator).runtimeCode);
     randomness = LocalRandomness(address(RANDOMNESS));
-    randomness.setBaseFee(1 gwei);
+    randomness.start();
 }

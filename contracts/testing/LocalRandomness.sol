@@ -14,12 +14,16 @@ contract LocalRandomness is Randomness {
     uint256 private constant TRANSACTION_GAS = 22_000;
     uint256 private constant GAS_AROUND_CALLBACK = 150_000;
 
-    mapping(uint256 id => bool) private isChosen;
+    mapping(uint256 id => bool) public isChosen;
     mapping(uint256 id => bytes32) private chosen;
+    /// `fulfillAll` has nothing to do up to this id.
+    uint256 private doneUpTo;
 
-    /// @notice `callbackFee` uses this or `block.basefee`, whichever is higher.
-    function setBaseFee(uint256 baseFee) external {
-        nextBaseFee = baseFee;
+    /// @notice Stands in for a constructor. It quotes fees as a devnet does, and leaves alone the
+    /// requests that a forked chain already has.
+    function start() external {
+        nextBaseFee = 1 gwei;
+        doneUpTo = requestCount;
     }
 
     /// @notice Makes `value` the request's result, and runs its callback if it has one.
@@ -43,7 +47,9 @@ contract LocalRandomness is Randomness {
     /// @return succeeded Whether every callback did.
     function fulfillAll(bytes32 seed) external returns (bool succeeded) {
         succeeded = true;
-        for ((uint256 id, uint256 last) = (1, requestCount); id <= last; id++) {
+        (uint256 first, uint256 last) = (doneUpTo + 1, requestCount);
+        doneUpTo = last;
+        for (uint256 id = first; id <= last; id++) {
             if (!isChosen[id] && !fulfill(id, keccak256(abi.encode(id, seed)))) succeeded = false;
         }
     }

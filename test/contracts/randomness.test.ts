@@ -149,11 +149,16 @@ describe('randomness', () => {
       }
     });
 
-    test("CoinToss is the guide's listing, and falls both ways", async () => {
+    it("Dice and CoinToss are the guide's listings", () => {
       const read = (path) => readFileSync(new URL(`../../${path}`, import.meta.url), 'utf8');
-      const [, listing] = /^```solidity\n([^]*?)^```/m.exec(read('docs/guides/randomness.md'));
-      assert(read('contracts/examples/CoinToss.sol').endsWith(listing));
+      const [dice, coin] = read('docs/guides/randomness.md').matchAll(
+        /^```solidity\n([^]*?)^```/gm,
+      );
+      assert(read('contracts/examples/Dice.sol').endsWith(dice[1]));
+      assert(read('contracts/examples/CoinToss.sol').endsWith(coin[1]));
+    });
 
+    test('CoinToss falls both ways', async () => {
       const coin = await chain.deploy(artifactOf('examples/CoinToss'));
       const outcomes = new Set();
       for (const player of OWNERS.slice(0, 10)) {

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { runTx } from '@ethereumjs/vm';
 import { id, Transaction, Wallet } from 'ethers';
 import { fromHex, toHex } from '../../src/encoding/hex.js';
+import { BlockRunner } from '../../src/execution/block-runner.js';
 import { vmBefore } from '../../src/execution/vm-at.js';
 import { CALLBACK_SENDER, CALLBACK_SENDER_KEY } from '../../src/transaction/callback-sender.js';
 import { decodeTransaction } from '../../src/transaction/decode.js';
@@ -123,6 +124,20 @@ describe('randomness callbacks', () => {
     );
     assert.equal(await net.read(RANDOMNESS, 'result', 1), calledBack(block)[0].result);
     assert.deepEqual([idsOf(await net.mine()), idsOf(await net.mine())], [[9], []]);
+  });
+
+  it('goes on past a callback that the EVM refuses, and credits all that it prepaid', async () => {
+    await open();
+    const game = await net.deploy(probe('OneInFour'));
+    await net.mine(net.call(game, 'byCallback', [], { value: ETHER }), await request(1, 10_000));
+    const { run } = BlockRunner.prototype;
+    BlockRunner.prototype.run = async () => {
+      BlockRunner.prototype.run = run;
+      return { reason: 'a fault of the library' };
+    };
+    assert.deepEqual([idsOf(await net.mine()), idsOf(await net.mine())], [[2], []]);
+    assert.equal(await net.read(RANDOMNESS, 'creditOf', game.address), ETHER);
+    assert.equal(net.balanceOf(CALLBACK_SENDER), 0n);
   });
 
   it('burns what was used, credits the rest, and pays a credit out once', async () => {
