@@ -10,19 +10,11 @@ import { STAKING_ADDRESS, stakingAbi } from '../../src/index.js';
 import { CREATE2_DEPLOYER_ADDRESS } from '../../src/system/addresses.js';
 import { scratchFolder } from '../support/devnet.js';
 import { foundryBinary, startAnvil } from '../support/foundry.js';
+import { OFFLINE_HARDHAT } from '../support/offline-hardhat.js';
 import { mined, provider, proxy } from './network.js';
 
 const ROOT = join(import.meta.dirname, '../..');
 const GUIDE = readFileSync(join(ROOT, 'docs/guides/tools.md'), 'utf8');
-
-/** The guide's configuration, with the compiler of the solc package in place of a download. */
-const OFFLINE_HARDHAT = `
-  const { subtask } = require('hardhat/config');
-  subtask('compile:solidity:solc:get-build', async ({ solcVersion: version }) => {
-    const compilerPath = require.resolve('solc/soljson.js');
-    return { compilerPath, isSolcJs: true, version, longVersion: version };
-  });
-  module.exports = require('./hardhat.config.cjs');`;
 
 describe('the guide to tools', () => {
   const listings = [...GUIDE.matchAll(/^```(\w+)\n(.*?)^```/gms)];
