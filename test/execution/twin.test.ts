@@ -11,9 +11,10 @@ import { Machine } from '../../src/execution/evm/machine.js';
 import { createFork } from '../../src/execution/evm/fork.js';
 import { allocate } from '../../src/execution/genesis-block.js';
 import { FlatState } from '../../src/execution/state/flat-state.js';
-import { Overlay } from '../../src/execution/state/overlay.js';
+import { Overlay, slotOf } from '../../src/execution/state/overlay.js';
 import { EMPTY_ROOT } from '../../src/storage/trie/update.js';
 import { encodeBlock } from '../../src/storage/header.js';
+import { RANDOMNESS_ADDRESS } from '../../src/system/addresses.js';
 import { decodeTransaction } from '../../src/transaction/decode.js';
 import { TestChain, testSpec } from '../support/chain.js';
 import { MemoryState } from '../support/memory-state.js';
@@ -27,6 +28,7 @@ const seed = Number(process.env.TWIN_SEED ?? 1);
 const scale = Number(process.env.TWIN_SCALE ?? 1);
 
 const CHAIN_ID = 23737;
+const NEXT_BASE_FEE_SLOT = 8n;
 const rules = createFork(CHAIN_ID, 'osaka');
 const signers = ['a', 'b'].map((name) => Signer.named(name, CHAIN_ID));
 const address = (digits: string): Address => `0x${digits.padStart(40, '0')}`;
@@ -197,6 +199,12 @@ describe('execution, beside plain @ethereumjs/vm', () => {
       );
       const fee = block.header.calcNextBaseFee();
       assert.equal(header.nextBaseFee, fee > spec.minBaseFee ? fee : spec.minBaseFee);
+      // Each block ends by telling Randomness the next base fee, which no transaction here reads.
+      await twin.vm.stateManager.putStorage(
+        createAddressFromString(RANDOMNESS_ADDRESS),
+        fromHex(slotOf(NEXT_BASE_FEE_SLOT)),
+        fromHex(slotOf(header.nextBaseFee)),
+      );
       await runBlock(twin.vm, { block, skipHeaderValidation: true });
 
       const nonces = new Map(signers.map(({ address }) => [address, store.account(address).nonce]));
