@@ -69,9 +69,15 @@ class Kills {
 async function profile(runner: Runner) {
   const tests = [];
   for (const { title, file } of await runner.start()) {
-    const result = await runner.run({ test: title });
-    if (result.passed) tests.push({ title, file, ...result });
-    else console.log(`Not used, as it fails alone with no mutant on: ${title}`);
+    let titles = [title];
+    let result = await runner.run({ titles });
+    if (!result.passed) {
+      // It may build on the tests before it.
+      titles = [...tests.filter((test) => test.file === file).map((test) => test.title), title];
+      result = await runner.run({ titles });
+    }
+    if (result.passed) tests.push({ title, titles, file, ...result });
+    else console.log(`Not used, as it fails with no mutant on: ${title}`);
   }
   return tests;
 }
@@ -83,17 +89,17 @@ async function findKiller(runner: Runner, tests, mutant: Placed, last: string | 
     title === last ? 0 : cpuMs / (basename(file).includes(subject) ? 10 : 1);
   const reaching = tests.filter(({ hits }) => hits[mutant.id]);
   let spentMs = 0;
-  for (const { title, hits, cpuMs } of reaching.sort((a, b) => costOf(a) - costOf(b))) {
+  for (const { title, titles, hits, cpuMs } of reaching.sort((a, b) => costOf(a) - costOf(b))) {
     if (spentMs > 1000 * Number(values.seconds)) break;
     spentMs += cpuMs;
     const maxHits = 1000 + 100 * hits[mutant.id];
-    if ((await runner.run({ test: title, mutant: mutant.id, maxHits })).passed) continue;
+    if ((await runner.run({ titles, mutant: mutant.id, maxHits })).passed) continue;
     // The failure counts only if it goes away with the mutant, which may have spoilt a cache.
-    if ((await runner.run({ test: title })).passed) return title;
+    if ((await runner.run({ titles })).passed) return title;
     runner.stop();
-    if (!(await runner.run({ test: title, mutant: mutant.id, maxHits })).passed) {
+    if (!(await runner.run({ titles, mutant: mutant.id, maxHits })).passed) {
       runner.stop();
-      if ((await runner.run({ test: title })).passed) return title;
+      if ((await runner.run({ titles })).passed) return title;
     }
   }
   return undefined;

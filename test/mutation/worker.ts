@@ -1,8 +1,9 @@
 /** Loads the tests once, in the instrumented copy, and runs one at a time with one mutant on. */
 import Mocha from 'mocha';
+import { HOST_INSTRUCTIONS } from '../../src/execution/evm/host-instructions.js';
 
 export interface Request {
-  readonly test: string;
+  readonly titles: readonly string[];
   readonly mutant?: number;
   /** A mutant that acts more often than this has made a loop endless. */
   readonly maxHits?: number;
@@ -28,9 +29,14 @@ function isMutantOn(id: number): boolean {
 Object.assign(globalThis, { isMutantOn });
 
 // Contracts reach the switch through BLOBHASH, which is of no other use on a chain without blobs.
+const BLOBHASH = 0x49;
+const switchAt = (id: bigint) => BigInt(isMutantOn(Number(id)));
+new Map(HOST_INSTRUCTIONS).get(BLOBHASH).run = (frame) =>
+  frame.pushNumber(switchAt(frame.popBigInt()));
+// The library's EVM makes the genesis state.
 const opcodes = new URL('opcodes/functions.js', import.meta.resolve('@ethereumjs/evm'));
 const { handlers } = await import(opcodes.href);
-handlers.set(0x49, ({ stack }) => stack.push(BigInt(isMutantOn(Number(stack.pop())))));
+handlers.set(BLOBHASH, ({ stack }) => stack.push(switchAt(stack.pop())));
 
 const mocha = new Mocha({ reporter: function silent() {} as never, timeout: 0 });
 mocha.cleanReferencesAfterRun(false).lazyLoadFiles(true);
@@ -40,8 +46,8 @@ await mocha.loadFilesAsync();
 process.on('message', (next: Request) => {
   [request, hits] = [next, {}];
   const before = process.cpuUsage();
-  const title = new RegExp(`^${next.test.replace(/[^\w ]/g, (mark) => `[\\${mark}]`)}$`);
-  mocha.grep(title).run((failures) => {
+  const escaped = next.titles.map((title) => title.replace(/[^\w ]/g, (mark) => `[\\${mark}]`));
+  mocha.grep(new RegExp(`^(${escaped.join('|')})$`)).run((failures) => {
     const { user, system } = process.cpuUsage(before);
     process.send({ passed: failures === 0, cpuMs: (user + system) / 1000, hits } satisfies Result);
   });

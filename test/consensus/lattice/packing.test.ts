@@ -23,6 +23,11 @@ function setUp(leftBytes: number, config = {}) {
       const fields = { nonce, data: new Uint8Array(bytes), gas: 21_000 + 10 * bytes };
       return pool.add(Signer.named(user, CHAIN_ID).sign(fields).raw).hash;
     },
+    /** Puts transactions of these sizes in line, in this order. Each is named by its place. */
+    line(...sizes: number[]) {
+      pool.nextOfEachSender = () =>
+        sizes.map((size, hash) => ({ hash, raw: new Uint8Array(size) }));
+    },
     packed: (congested = false) => pack(context, { ...epoch.config, ...config }, 0, congested),
     hasWork: () => hasUserWork(context, 0, 1),
   };
@@ -45,16 +50,15 @@ describe('what a proposer packs', () => {
     });
 
     it('takes large transactions strictly in turn, and lets small ones pass them', () => {
-      const { send, packed } = setUp(2 * MIB + 50 * KIB);
-      const sizes = [30 * KIB, 30 * KIB, KIB, 0];
-      const sent = sizes.map((bytes, user) => send(`user ${user}`, { bytes }));
-      assert.deepEqual(packed(), [sent[0], sent[3]]);
+      const { line, packed } = setUp(2 * MIB + 50 * KIB);
+      line(30 * KIB, 30 * KIB, KIB, 512);
+      assert.deepEqual(packed(), [0, 3]);
     });
 
     it('takes small transactions strictly in turn, and leaves a reserve for system messages', () => {
-      const { send, packed } = setUp(MIB + 400);
-      const sent = [0, 300, 0].map((bytes, user) => send(`user ${user}`, { bytes }));
-      assert.deepEqual(packed(), [sent[0]]);
+      const { line, packed } = setUp(MIB + 400);
+      line(110, 400, 110);
+      assert.deepEqual(packed(), [0]);
     });
 
     it('starts no height for a transaction that it cannot afford', () => {
