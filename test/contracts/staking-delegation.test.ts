@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { ZeroAddress } from 'ethers';
+import fc from 'fast-check';
 import { SYSTEM_ADDRESS } from '../../src/system/system-evm.js';
 import {
   artifactOf,
@@ -43,6 +44,39 @@ describe('delegation', () => {
     await reverts(actAs(BOB, 0, 'claimDelegation'), 'NothingToClaim');
     await delegate(BOB, 0, 1n);
     assert.deepEqual((await read('delegatedNodes', OWNERS[BOB])).length, 1);
+  });
+
+  it('never gets more than its exact share, however often it claims, and hardly less', async () => {
+    const stake = fc.oneof(fc.bigInt(1n, 100n), fc.bigInt(1n, 100_000n * DXN));
+    const epochs = fc.array(fc.record({ tip: fc.bigInt(0n, DXN), claims: fc.boolean() }), {
+      maxLength: 4,
+    });
+    const property = fc.asyncProperty(
+      stake,
+      stake,
+      fc.bigInt(0n, 1000n),
+      epochs,
+      (own, other, commission, steps) =>
+        chain.sandbox(async () => {
+          await act(0, 'setCommission', [commission]);
+          await delegate(ALICE, 0, own);
+          await delegate(BOB, 0, other);
+          await chain.openEpoch();
+          let [pot, received] = [0n, 0n];
+          for (const { tip, claims } of steps) {
+            chain.system.credit(STAKING.address, tip);
+            await chain.openEpoch(EARNING);
+            pot += tip + 60n * DXN;
+            if (!claims || (await rewardsOf(ALICE)) === 0n) continue;
+            received += await gainOf(ALICE, () => actAs(ALICE, 0, 'claimDelegation'));
+          }
+          const exact =
+            (pot * (10_000n - commission) * own) / (10_000n * (MIN_STAKE + own + other));
+          const lost = exact - received - (await rewardsOf(ALICE));
+          assert(lost >= 0n && lost <= 2n * BigInt(steps.length), `it lost ${lost} wei`);
+        }),
+    );
+    await fc.assert(property, { seed: 1, numRuns: 15 });
   });
 
   test("is not diluted by an owner's stake that comes just before the opening", async () => {

@@ -202,6 +202,29 @@ describe('a network of 70 nodes', () => {
     assert((await nodeSetOf(chain)).includes(nodes[30]));
   });
 
+  test('counts votes in the 5,000 gas a node that the least gas limit allows for', async () => {
+    // Of those that stay, just enough vote. With leavers there are more voters than active nodes.
+    const gasToPass = (staying, leavers) =>
+      chain.sandbox(async () => {
+        const needed = Math.floor((2 * staying) / 3) + 1;
+        await call(69, GOVERNANCE, 'propose', [[[1, 2]]]);
+        for (let i = 1; i < leavers; i++) await call(69 - i, GOVERNANCE, 'vote', [1]);
+        for (let i = staying; i < 70; i++) await call(i, STAKING, 'unstake', [MIN_STAKE]);
+        await chain.openEpoch();
+        for (let i = 1; i < needed; i++) await call(i, GOVERNANCE, 'vote', [1]);
+        const { events, gasUsed } = await call(0, GOVERNANCE, 'vote', [1]);
+        assert.equal(events.at(-1)[0], 'Approved');
+        return gasUsed;
+      });
+    const perNode = async (...leavers) =>
+      ((await gasToPass(36, leavers[1])) - (await gasToPass(6, leavers[0]))) / 30n;
+    const costs = [await perNode(1, 11), await perNode(20, 20)];
+    assert(
+      costs.every((gas) => gas < 5000n),
+      `${costs}`,
+    );
+  });
+
   test('counts votes for no more gas when voters have left, however many', async () => {
     const gasToPass = (leavers) =>
       chain.sandbox(async () => {
