@@ -12,6 +12,7 @@ export interface NodePaths {
   readonly chain: string;
   readonly addressIndex: string;
   readonly pool: string;
+  readonly peers: string;
   readonly pid: string;
 }
 
@@ -27,6 +28,7 @@ export function nodePaths(datadir: string): NodePaths {
     chain: join(root, 'chain'),
     addressIndex: join(root, 'address-index'),
     pool: join(root, 'pool'),
+    peers: join(root, 'peers.json'),
     pid: join(root, 'node.pid'),
   };
 }

@@ -7,7 +7,7 @@ import type { ConnectionGater, Libp2p, PeerId } from '@libp2p/interface';
 import { kadDHT, passthroughMapper } from '@libp2p/kad-dht';
 import { noise, type NoiseComponents } from '@libp2p/noise';
 import { ping } from '@libp2p/ping';
-import { tcp } from '@libp2p/tcp';
+import { tcp, type TCPDialOptions } from '@libp2p/tcp';
 import { yamux } from '@libp2p/yamux';
 import type { Multiaddr } from '@multiformats/multiaddr';
 import { createLibp2p } from 'libp2p';
@@ -17,6 +17,7 @@ import { STREAM_WINDOW_BYTES } from './channel.js';
 import type { TransportOptions } from './options.js';
 import { tcpMultiaddr } from './peer-address.js';
 import { protocolName } from './protocols.js';
+import { splitRepairs } from './split-repairs.js';
 import { MAX_GOSSIP_BYTES, TOPICS } from './transport.js';
 
 export type Host = Libp2p<{ gossip: GossipSub }>;
@@ -29,6 +30,10 @@ const MAX_STREAMS_PER_CONNECTION = 64;
 const PING_INTERVAL_MS = 5000;
 /** For a dial or a ping. Giving up sooner on a busy peer only gives it more handshakes to do. */
 export const PATIENCE_MS = 10_000;
+/** A host that is up accepts a connection however busy it is, after at most two lost packets. */
+const CONNECT_TIMEOUT_MS = 4000;
+/** For the DHT's own dials, which try a peer's addresses in turn. */
+const WHOLE_DIAL_MS = 4 * PATIENCE_MS;
 /** With its topic and framing, a message is larger than its payload. */
 const MAX_GOSSIP_FRAME_BYTES = 2 * MAX_GOSSIP_BYTES;
 const MAX_UNSENT_GOSSIP_BYTES = 16 * 1024 * 1024;
@@ -48,7 +53,8 @@ export async function createHost(options: TransportOptions, gater: ConnectionGat
     start: false,
     privateKey: privateKeyFromRaw(options.secretKey),
     addresses: { listen: [tcpMultiaddr(peerHost, peerPort)], announce: [...announce] },
-    transports: [tcp()],
+    // These go to `net.connect` as they are, which its typings do not say.
+    transports: [tcp({ dialOpts: { timeout: CONNECT_TIMEOUT_MS } as unknown as TCPDialOptions })],
     connectionEncrypters: [(components: NoiseComponents) => batchWrites(noise()(components))],
     streamMuxers: [
       yamux({
@@ -57,15 +63,19 @@ export async function createHost(options: TransportOptions, gater: ConnectionGat
       }),
     ],
     connectionGater: gater,
+    // By default an address expires an hour after it was first seen, even while it is in use.
+    peerStore: { maxAddressAge: Infinity, maxPeerAge: Infinity },
     connectionManager: {
       maxConnections: MAX_CONNECTIONS,
+      dialTimeout: WHOLE_DIAL_MS,
       addressDialTimeout: PATIENCE_MS,
       inboundConnectionThreshold: MAX_HANDSHAKES,
       maxIncomingPendingConnections: MAX_HANDSHAKES,
     },
     connectionMonitor: { pingInterval: PING_INTERVAL_MS, pingTimeout: { minTimeout: PATIENCE_MS } },
     services: {
-      identify: identify(),
+      // A peer that is not identified in time gets no gossip, and is hung up on.
+      identify: identify({ timeout: PATIENCE_MS }),
       // The monitor closes a connection whose ping fails, as it would if it met the DHT's.
       ping: ping({ maxInboundStreams: 8, maxOutboundStreams: 8 }),
       dht: kadDHT({
@@ -95,7 +105,7 @@ export function connectedPeers(host: Host): PeerId[] {
 }
 
 function gossipService({ genesisHash }: TransportOptions): ReturnType<typeof gossipsub> {
-  return gossipsub({
+  const create = gossipsub({
     // Payloads carry their own signatures, and equal ones from different nodes are one message.
     globalSignaturePolicy: 'StrictNoSign',
     msgIdFn: ({ topic, data }) => createHash('sha256').update(topic).update(data).digest(),
@@ -108,6 +118,7 @@ function gossipService({ genesisHash }: TransportOptions): ReturnType<typeof gos
     // Validators of a devnet, or behind one NAT, share an IP and are no less honest for it.
     scoreParams: { IPColocationFactorWeight: 0 },
   });
+  return (components) => splitRepairs(create(components));
 }
 
 interface AddressComponents {

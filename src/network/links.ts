@@ -34,6 +34,8 @@ interface Link {
 export class Links {
   readonly #links = new Map<Address, Link>();
   readonly #evictedAtMs = new RecentMap<string, number>(MAX_REMEMBERED_PEERS);
+  /** On the steady clock: libp2p's own record moves with the wall clock. */
+  readonly #openedAtMs = new WeakMap<Connection, number>();
   #lastWarningMs = -Infinity;
 
   constructor(
@@ -88,7 +90,7 @@ export class Links {
     let strangers = 0;
     for (const id of connectedPeers(this.host)) {
       const connections = this.host.getConnections(id);
-      if (connections.every(({ timeline }) => Date.now() - timeline.open < GRACE_MS)) continue;
+      if (connections.every((connection) => this.#ageMsOf(connection) < GRACE_MS)) continue;
       const streams = connections.flatMap((connection) => connection.streams);
       const isWhole =
         streams.some(({ protocol }) => protocol === this.protocol) &&
@@ -104,7 +106,12 @@ export class Links {
     return performance.now() - (this.#evictedAtMs.get(String(id)) ?? -Infinity) < EVICTION_MS;
   }
 
+  #ageMsOf(connection: Connection): number {
+    return performance.now() - (this.#openedAtMs.get(connection) ?? Infinity);
+  }
+
   async #open(connection: Connection): Promise<void> {
+    this.#openedAtMs.set(connection, performance.now());
     if (connection.direction === 'inbound') return;
     try {
       const signal = AbortSignal.timeout(GRACE_MS);

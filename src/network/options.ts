@@ -17,5 +17,7 @@ export interface TransportOptions {
     readonly peers: readonly string[];
     readonly maxPeers: number;
   };
+  /** Where the addresses of peers are kept from one run to the next. */
+  readonly peersFile?: string;
   readonly log: TransportLog;
 }

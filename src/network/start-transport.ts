@@ -3,6 +3,7 @@ import type { PeerId } from '@libp2p/interface';
 import type { NodeIdentity } from '../consensus/model/epoch.js';
 import type { Verdict } from '../consensus/model/verdict.js';
 import type { Address } from '../encoding/hex.js';
+import { AddressBook } from './address-book.js';
 import { connectedPeers, createHost, type Host } from './create-host.js';
 import { Dialer } from './dialer.js';
 import { Gossip } from './gossip.js';
@@ -36,6 +37,8 @@ export interface RunningTransport extends Transport, Requester {
 }
 
 const UPKEEP_INTERVAL_MS = 250;
+const SAVE_INTERVAL_MS = 10_000;
+const FORGET_INTERVAL_MS = 10 * 60_000;
 
 /** Binds the peer port. Peers are turned away until `listen` is called. */
 export async function startTransport(options: TransportOptions): Promise<RunningTransport> {
@@ -55,11 +58,12 @@ class Libp2pTransport implements RunningTransport {
   readonly #reputation = new Reputation();
   readonly #links: Links;
   readonly #gossip: Gossip;
+  readonly #book: AddressBook;
   readonly #dialer: Dialer;
   readonly #requests: Requests;
   readonly #peerListeners: ((peer: Address) => void)[] = [];
   #listener: TransportListener | undefined;
-  #upkeep: NodeJS.Timeout | undefined;
+  #timers: NodeJS.Timeout[] | undefined;
 
   constructor(
     private readonly host: Host,
@@ -76,11 +80,19 @@ class Libp2pTransport implements RunningTransport {
     };
     this.#links = new Links(host, protocolName(genesisHash, 'direct'), listener, log);
     this.#gossip = new Gossip(host.services.gossip, genesisHash, listener);
-    this.#dialer = new Dialer(host, settings.peers, log);
+    this.#book = new AddressBook(options.peersFile, log);
+    this.#dialer = new Dialer(host, this.#book, settings.peers, log);
     this.#requests = new Requests(host, genesisHash, (peer) => this.#links.idOf(peer));
   }
 
   start(): Promise<void> {
+    this.host.addEventListener(
+      'peer:identify',
+      ({ detail: { peerId, listenAddrs, protocols } }) => {
+        const isOurs = protocols.includes(protocolName(this.options.genesisHash, 'direct'));
+        if (isOurs) this.#book.noteListening(peerId, listenAddrs);
+      },
+    );
     return this.#links.start();
   }
 
@@ -99,10 +111,11 @@ class Libp2pTransport implements RunningTransport {
   listen(listener: TransportListener): void {
     this.#listener = listener;
     this.setSubscribed('transactions', true);
-    this.#upkeep ??= setInterval(() => {
-      this.#links.sweep((id) => this.#dialer.isWanted(id), this.options.settings.maxPeers);
-      this.#dialer.tick();
-    }, UPKEEP_INTERVAL_MS);
+    this.#timers ??= [
+      setInterval(() => this.#upkeep(), UPKEEP_INTERVAL_MS),
+      setInterval(() => void this.#saveBook(), SAVE_INTERVAL_MS),
+      setInterval(() => void this.#forgetStrangers(), FORGET_INTERVAL_MS),
+    ];
     this.#dialer.tick();
   }
 
@@ -150,10 +163,32 @@ class Libp2pTransport implements RunningTransport {
 
   async close(): Promise<void> {
     this.#listener = undefined;
-    clearInterval(this.#upkeep);
+    this.#timers?.forEach(clearInterval);
     // A polite close would wait on peers that may be paused or gone.
     for (const id of connectedPeers(this.host)) this.#links.hangUp(id);
-    await this.host.stop();
+    await Promise.all([this.host.stop(), this.#saveBook()]);
+  }
+
+  #upkeep(): void {
+    this.#links.sweep((id) => this.#dialer.isWanted(id), this.options.settings.maxPeers);
+    this.#dialer.tick();
+  }
+
+  #saveBook(): Promise<void> {
+    return this.#book.save((id) => this.#dialer.isWanted(id));
+  }
+
+  /** Bounds libp2p's peer store, in which nothing expires, by the address book. */
+  async #forgetStrangers(): Promise<void> {
+    const { host } = this;
+    try {
+      for (const { id } of await host.peerStore.all()) {
+        const isKept = this.#book.has(id) || host.getConnections(id).length > 0;
+        if (!isKept) await host.peerStore.delete(id);
+      }
+    } catch (err) {
+      this.options.log.debug({ err }, 'failed to prune the peer store');
+    }
   }
 
   async #judge(from: Address, payload: Uint8Array, topic?: Topic): Promise<Verdict> {

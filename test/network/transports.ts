@@ -10,6 +10,7 @@ const running = [];
 export async function startPeer({
   keys = newNodeKeys(),
   genesisHash = GENESIS_HASH,
+  peersFile,
   ...settings
 } = {}) {
   const peer = {
@@ -33,6 +34,7 @@ export async function startPeer({
       maxPeers: 50,
       ...settings,
     },
+    peersFile,
     log: { debug() {}, warn: complain, error: complain },
   });
   running.push(peer.transport);
