@@ -1,6 +1,6 @@
-import { z } from 'zod';
+import type { z } from 'zod';
 import { integer } from '../genesis/fields.js';
-import { fieldError, readJson } from '../genesis/read-json.js';
+import { checkJson, parseFormat } from '../genesis/read-json.js';
 import { UserError } from '../util/user-error.js';
 import { readTextFile } from './read-file.js';
 
@@ -10,13 +10,9 @@ export function readJsonFile<Fields extends z.ZodRawShape>(
   format: number,
   fields: z.ZodObject<Fields>,
 ): z.output<z.ZodObject<Fields>> {
-  const text = readTextFile(path);
-  const header = { format: integer(format) };
-  // First and alone, as a newer format may have fields that this one does not know.
-  if (readJson(z.object(header), text, path).format > format) {
-    throw fieldError(path, ['format'], 'is from a newer release; upgrade dexon');
-  }
-  const content: Record<string, unknown> = readJson(fields.extend(header).strict(), text, path);
+  const file = { text: readTextFile(path), fileName: path };
+  const schema = fields.extend({ format: integer(format) }).strict();
+  const content: Record<string, unknown> = checkJson(schema, parseFormat(file, format), file);
   delete content.format;
   return content as z.output<z.ZodObject<Fields>>;
 }

@@ -1,18 +1,19 @@
 /** A network as its founders write it down. With the keys from their ceremony, it makes a genesis. */
+import assert from 'node:assert/strict';
 import { z } from 'zod';
 import type { GenesisPlan } from '../consensus/epoch/genesis-epoch.js';
 import type { Config } from '../consensus/model/epoch.js';
 import { MAX_NODES, MIN_COMMITTEE_SIZE } from '../consensus/model/limits.js';
-import { toHex, ZERO_ADDRESS } from '../encoding/hex.js';
+import { toHex, type Address } from '../encoding/hex.js';
 import type { Allocation } from '../execution/chain-spec.js';
-import { GENESIS_CONTRACTS } from '../system/addresses.js';
 import { formatAmount } from '../system/amounts.js';
 import { parseRegistration, type Registration } from '../system/registration.js';
-import { SYSTEM_ADDRESS } from '../system/system-evm.js';
+import { parseAlloc } from './alloc.js';
 import { amount, field, integer, time } from './fields.js';
 import type { NetworkProfile } from './genesis.js';
-import { fieldError, readJson, type FieldPath } from './read-json.js';
-import { accountsSchema, profileFields } from './schemas.js';
+import { fieldError, readJson, type FieldPath, type JsonFile } from './read-json.js';
+import { RESERVED_ADDRESSES } from './reserved.js';
+import { profileFields, typedAccountsSchema } from './schemas.js';
 
 /** What no vote can change. */
 export interface Terms {
@@ -32,7 +33,10 @@ export interface NetworkDefinition extends NetworkProfile {
   readonly config: Config;
   readonly terms: Terms;
   readonly validators: readonly Validator[];
+  /** Those of the definition itself, and those of its alloc file. */
   readonly accounts: Allocation;
+  /** The former. */
+  readonly listed: readonly Address[];
 }
 
 /** As in Governance.sol. */
@@ -55,14 +59,27 @@ const definitionSchema = z.strictObject({
   time,
   terms: termsSchema,
   validators: z.array(z.strictObject({ registration, stake: amount })),
-  accounts: accountsSchema,
+  accounts: typedAccountsSchema,
+  alloc: z.string().min(1, 'must be the path of a file').optional(),
 });
 
-export function parseDefinition(text: string, fileName: string): NetworkDefinition {
-  const { time: timeMs, ...rest } = readJson(definitionSchema, text, fileName);
-  const definition = { ...rest, timeMs };
-  for (const [path, problem] of faultsOf(definition)) throw fieldError(fileName, path, problem);
-  return definition;
+/** `open` reads the file that the definition names in `alloc`. */
+export function parseDefinition(
+  text: string,
+  fileName: string,
+  open?: (path: string) => JsonFile,
+): NetworkDefinition {
+  const file = { text, fileName };
+  const { time: timeMs, alloc, ...rest } = readJson(definitionSchema, text, fileName);
+  const definition = { ...rest, timeMs, listed: [...rest.accounts.keys()] };
+  for (const [path, problem] of faultsOf(definition)) throw fieldError(file, path, problem);
+  if (alloc === undefined) return definition;
+
+  assert(open, 'a definition with an alloc is read from a folder');
+  const imported = parseAlloc(open(alloc));
+  const twice = definition.listed.find((address) => imported.has(address));
+  if (twice) throw fieldError(file, ['accounts', twice], 'is in the alloc too; keep one');
+  return { ...definition, accounts: new Map([...imported, ...definition.accounts]) };
 }
 
 function* faultsOf(definition: NetworkDefinition): Generator<[FieldPath, string]> {
@@ -100,7 +117,7 @@ function* faultsOf(definition: NetworkDefinition): Generator<[FieldPath, string]
       yield [['validators', index, 'stake'], problem];
     }
   }
-  for (const address of [...GENESIS_CONTRACTS, ZERO_ADDRESS, SYSTEM_ADDRESS]) {
+  for (const address of RESERVED_ADDRESSES) {
     if (definition.accounts.has(address))
       yield [['accounts', address], 'is reserved; leave it out'];
   }

@@ -49,6 +49,7 @@ function devnetDefinition(options: DevnetOptions): NetworkDefinition {
     config,
     terms: { ...defaults.terms, ...options.terms },
     validators,
+    listed: accounts.map(({ address }) => address),
     accounts: new Map(accounts.map(({ address }) => [address, { balance: DEVNET_BALANCE }])),
   };
 }

@@ -1,4 +1,5 @@
 /** The values in genesis files and network definitions, in every spelling that is unambiguous. */
+import { isAddress } from 'ethers/address';
 import { z } from 'zod';
 import { fromHex, toHex, type Hex } from '../encoding/hex.js';
 import { parseAmount } from '../system/amounts.js';
@@ -54,19 +55,33 @@ export const address: z.ZodType<Hex> = bytes(20).transform(toHex);
 export const hash: z.ZodType<Hex> = bytes(32).transform(toHex);
 
 /** An object whose keys are bytes. Two spellings of one key are refused. */
-export function hexMap<T>(keyLength: number, value: z.ZodType<T>): z.ZodType<Map<Hex, T>> {
+export function hexMap<T>(
+  keyLength: number,
+  value: z.ZodType<T>,
+  faultOf?: (spelling: string) => string | undefined,
+): z.ZodType<Map<Hex, T>> {
   return z.record(z.string(), value).transform((record, context) => {
     const map = new Map<Hex, T>();
     for (const [spelling, entry] of Object.entries(record)) {
       const key = readBytes(spelling, keyLength);
       const refuse = (message: string): void =>
         context.addIssue({ code: 'custom', path: [spelling], message });
+      const fault = key && faultOf?.(spelling);
       if (key === undefined) refuse(`must be named by ${2 * keyLength} hex digits`);
+      else if (fault !== undefined) refuse(fault);
       else if (map.has(toHex(key))) refuse('is given twice, in two spellings; keep one');
       else map.set(toHex(key), entry);
     }
     return map;
   });
+}
+
+/** In an address, mixed case is a checksum (EIP-55), which shows up a mistyped digit. */
+export function checksumFault(spelling: string): string | undefined {
+  const digits = spelling.trim().replace(/^0x/i, '');
+  const isPlain = digits === digits.toLowerCase() || digits === digits.toUpperCase();
+  if (isPlain || isAddress(`0x${digits}`)) return undefined;
+  return 'has a bad checksum, so a digit or the case of a letter is mistyped; copy it again';
 }
 
 /** In milliseconds. Without its zone, a time would differ from one operator to the next. */

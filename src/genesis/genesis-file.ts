@@ -1,16 +1,21 @@
 import { z } from 'zod';
 import type { Committee, Epoch, NodeIdentity } from '../consensus/model/epoch.js';
 import { MIN_COMMITTEE_SIZE } from '../consensus/model/limits.js';
+import { rulesOf } from '../consensus/model/rules.js';
 import { isBlsPublicKey } from '../crypto/bls.js';
 import { addressOf } from '../crypto/ecdsa.js';
 import { toHex, wordOf } from '../encoding/hex.js';
 import type { GenesisAccount } from '../execution/chain-spec.js';
-import { GOVERNANCE_ADDRESS, GENESIS_CONTRACTS } from '../system/addresses.js';
+import {
+  GOVERNANCE_ADDRESS,
+  GENESIS_CONTRACTS,
+  STAKING_SYSTEM_ADDRESS,
+} from '../system/addresses.js';
 import { formatAmount } from '../system/amounts.js';
 import { PARAMETERS } from '../system/parameters.js';
 import { address, bytes, hash, integer, time } from './fields.js';
 import type { Genesis } from './genesis.js';
-import { fieldError, readJson, type FieldPath } from './read-json.js';
+import { checkJson, fieldError, parseFormat, type FieldPath } from './read-json.js';
 import { accountsSchema, profileFields } from './schemas.js';
 
 const FORMAT = 1;
@@ -46,12 +51,9 @@ const fileSchema = z.strictObject({
 type GenesisFile = z.output<typeof fileSchema>;
 
 export function parseGenesis(text: string, fileName: string): Genesis {
-  // First and alone, as a newer format may have fields that this one does not know.
-  if (readJson(z.object({ format: integer(FORMAT) }), text, fileName).format > FORMAT) {
-    throw fieldError(fileName, ['format'], 'is from a newer release; upgrade dexon');
-  }
-  const file = readJson(fileSchema, text, fileName);
-  for (const [path, problem] of faultsOf(file)) throw fieldError(fileName, path, problem);
+  const source = { text, fileName };
+  const file = checkJson(fileSchema, parseFormat(source, FORMAT), source);
+  for (const [path, problem] of faultsOf(file)) throw fieldError(source, path, problem);
   const { name, chainId, development, minBaseFee, accounts } = file;
   const epoch = epochOf(file);
   return { name, chainId, development, timeMs: file.time, minBaseFee, epoch, accounts };
@@ -59,7 +61,8 @@ export function parseGenesis(text: string, fileName: string): Genesis {
 
 function* faultsOf(file: GenesisFile): Generator<[FieldPath, string]> {
   const { accounts, committees, config, crsSet, notarySets } = file;
-  for (const contract of GENESIS_CONTRACTS) {
+  const isSplit = rulesOf({ number: 0, config }).systemContracts > 1;
+  for (const contract of [...GENESIS_CONTRACTS, ...(isSplit ? [STAKING_SYSTEM_ADDRESS] : [])]) {
     if (!accounts.get(contract)?.code?.length) yield [['accounts', contract, 'code'], 'is missing'];
   }
   // An edit here alone would hold for epoch 0, and then silently give way to the contract's value.

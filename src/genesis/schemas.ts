@@ -4,7 +4,7 @@ import type { Config } from '../consensus/model/epoch.js';
 import { MAX_CHAINS, MAX_COMMITTEE_SIZE, MIN_COMMITTEE_SIZE } from '../consensus/model/limits.js';
 import { PROTOCOL_VERSION } from '../consensus/model/rules.js';
 import type { Allocation, GenesisAccount } from '../execution/chain-spec.js';
-import { amount, bytes, field, hash, hexMap, integer } from './fields.js';
+import { amount, bytes, checksumFault, field, hash, hexMap, integer } from './fields.js';
 
 /** The largest that MetaMask takes. */
 const MAX_CHAIN_ID = 4_503_599_627_370_476;
@@ -45,12 +45,27 @@ export const profileFields = {
   config: configSchema,
 };
 
+/** go-ethereum lets a slot or its value leave out leading zeros. */
+function padWords(storage: unknown, context: z.RefinementCtx): unknown {
+  if (typeof storage !== 'object' || storage === null || Array.isArray(storage)) return storage;
+  const pad = (word: unknown): unknown =>
+    typeof word === 'string' && /^0x[\da-f]{1,63}$/i.test(word)
+      ? `0x${word.slice(2).padStart(64, '0')}`
+      : word;
+  const entries = Object.entries(storage).map(
+    ([slot, word]) => [String(pad(slot)), pad(word)] as const,
+  );
+  const padded = Object.fromEntries(entries);
+  if (Object.keys(padded).length < entries.length) context.addIssue('gives a slot twice; keep one');
+  return padded;
+}
+
 const accountSchema = z
   .strictObject({
     balance: amount.default(0n),
     nonce: integer(0).optional(),
     code: bytes().optional(),
-    storage: hexMap(32, hash).optional(),
+    storage: z.preprocess(padWords, hexMap(32, hash)).optional(),
   })
   .transform(({ balance, nonce, code, storage }): GenesisAccount => {
     const slots = [...(storage ?? [])].map(([slot, word]) => [BigInt(slot), BigInt(word)] as const);
@@ -62,4 +77,7 @@ const accountSchema = z
     };
   });
 
+/** Of a genesis file, which has fixed its addresses whatever their case says. */
 export const accountsSchema: z.ZodType<Allocation> = hexMap(20, accountSchema);
+/** Of a network that is yet to be made, where a mistyped address would lose its coins for good. */
+export const typedAccountsSchema: z.ZodType<Allocation> = hexMap(20, accountSchema, checksumFault);

@@ -1,4 +1,5 @@
 import type { Router } from 'express';
+import { keepOutOfGit } from '../config/keep-out-of-git.js';
 import { isUnusedKey, noteKeyUsed } from '../config/key-file.js';
 import type { NodeFolder } from '../config/node-folder.js';
 import { participationOf } from '../consensus/epoch/roster.js';
@@ -104,6 +105,8 @@ export class Supervisor {
     const { folder, replica, log } = this.options;
     await Promise.all([this.#greeter.start(), this.#guard.start()]);
     noteKeyUsed(folder.paths.key);
+    // Folders that the first release made lack this.
+    keepOutOfGit(folder.paths);
     replica.start();
     this.#guard.review();
 

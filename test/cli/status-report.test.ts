@@ -3,7 +3,13 @@ import { formatReport, reportOf } from '../../src/cli/actions/status-report.js';
 import { healthyStatus, validatorsWith } from '../support/node-status.js';
 
 const DXN = 10n ** 18n;
-const STAKED = { status: 'active', stake: 1500n * DXN, minStake: 1000n * DXN, sinceEpoch: 0n };
+const STAKED = {
+  status: 'active',
+  stake: 1500n * DXN,
+  minStake: 1000n * DXN,
+  sinceEpoch: 0n,
+  standing: { isActive: true },
+};
 const OFF_DUTY = { inCrsSet: false, notaryOf: [] };
 
 const report = (status = {}, deposit = {}) =>
@@ -30,6 +36,10 @@ describe('dexon status', () => {
       [report({ ...outside, peers: 0 }, unknown), /^the network \(no peers\)$/],
       [report({ ...outside, synced: false, bestKnownNumber: 99 }, unknown), /block 90 of 99/],
       [report(outside, unknown), /^a stake: "dexon stake" with 1000 DXN or more/],
+      [
+        report(outside, { standing: { isActive: false, text: 'waiting' } }),
+        /^a seat: it is waiting$/,
+      ],
       [report(outside, { sinceEpoch: 8n }), /^epoch 9, the first for which it can be elected$/],
       [report({ ...outside, electedNext: true }), /^epoch 8, for which it is elected$/],
       [report(OFF_DUTY), /^its turn/],

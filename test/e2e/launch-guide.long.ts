@@ -52,7 +52,9 @@ describe('the launch guide', function () {
     const definition = {
       ...JSON.parse(readFileSync(path, 'utf8')),
       validators: registrations.map((registration) => ({ ...validators[0], registration })),
-      accounts,
+      accounts: Object.fromEntries(
+        founders.map(({ owner }) => [owner, Object.values(accounts)[0]]),
+      ),
     };
     const roomy = { ...definition, terms: { ...definition.terms, maxNodes: 1000 } };
     writeFileSync(path, JSON.stringify(roomy));
@@ -63,7 +65,9 @@ describe('the launch guide', function () {
     writeFileSync(path, JSON.stringify(definition));
     share(first, 'network.json');
 
-    assert.doesNotMatch((await everyone(deal)).join(''), /Warning/);
+    const dealt = (await everyone(deal)).join('');
+    assert.match(dealt, /^Supply: 4400000 DXN, of which 400000 DXN is staked/m);
+    assert.doesNotMatch(dealt, /Warning|up to 0 /);
     await first.run(review).fails(/the dealing of node 0x\w+ is missing/);
     for (const founder of founders) share(founder, 'ceremony');
     await everyone(review);

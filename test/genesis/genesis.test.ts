@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
+import { balanceReport } from '../../src/cli/actions/balance-report.js';
 import { runCeremony } from '../../src/consensus/epoch/ceremony.js';
 import { nodeKeysOf } from '../../src/consensus/model/node-keys.js';
 import { keccakHex } from '../../src/crypto/hash.js';
@@ -16,6 +17,8 @@ import { UserError } from '../../src/util/user-error.js';
 
 const DXN = 10n ** 18n;
 const FIRST = '0xf39fd6e51aad88f6f4ce6ab8827279cfffb92266';
+const CHECKSUMMED = '0xf39Fd6e51aad88F6F4ce6aB8827279cffFb92266';
+const MISTYPED = CHECKSUMMED.replace(/6$/, '7');
 const validators = [1, 2, 3, 4].map((byte) => nodeKeysOf(new Uint8Array(32).fill(byte)));
 const shipped = (name) => readFileSync(new URL(`../../genesis/${name}`, import.meta.url), 'utf8');
 
@@ -80,6 +83,8 @@ describe('a genesis', () => {
       `\uFEFF${text.replaceAll('\n', '\r\n')}\r\n`,
       text.replace(/0x[0-9a-f]+/g, (hex) => hex.toUpperCase()),
       text.replaceAll('"0x', '"'),
+      // A bad checksum, which only a definition is refused for.
+      text.replace(FIRST, CHECKSUMMED.replace('F', 'f')),
       text.replaceAll('"1000000 DXN"', `"${10n ** 24n}"`),
       text.replaceAll('"1000000 DXN"', `"0x${(10n ** 24n).toString(16)}"`),
       edited(text, (file) => Object.assign(file, { chainId: '0x5cb9', minBaseFee: 1e9 })),
@@ -117,6 +122,8 @@ describe('a genesis', () => {
       'notarySets must have': (file) => file.notarySets.pop(),
       [`accounts.${addresses.STAKING_ADDRESS}.code is missing`]: (file) =>
         delete file.accounts[addresses.STAKING_ADDRESS],
+      [`accounts.${addresses.STAKING_SYSTEM_ADDRESS}.code is missing`]: (file) =>
+        delete file.accounts[addresses.STAKING_SYSTEM_ADDRESS],
     };
     for (const [start, edit] of Object.entries(edits)) {
       assertRefused(parseGenesis, edited(text, edit), `: ${start}`);
@@ -151,6 +158,74 @@ describe('a network definition', () => {
     assert.equal(accounts.get(addresses.STAKING_ADDRESS).balance, 600_000n * DXN);
   });
 
+  const OTHER = `0x${'0c'.repeat(20)}`;
+  const withAlloc = (alloc) => (definition, name) =>
+    parseDefinition(
+      edited(definition, (file) => (file.alloc = 'a.json')),
+      name,
+      () => ({
+        fileName: name,
+        text: JSON.stringify(alloc),
+      }),
+    );
+
+  it('takes go-ethereum’s alloc, alone or in its genesis, with the storage of Randomness', async () => {
+    const alloc = {
+      [OTHER.slice(2)]: {
+        balance: '0x10',
+        nonce: '0x2',
+        code: '0x60',
+        storage: { '0x01': '0x2a' },
+      },
+      [addresses.RANDOMNESS_ADDRESS]: { balance: '0x0', storage: { '0x00': '0x07' } },
+    };
+    const definition = withAlloc(alloc)(text, 'net.json');
+    assert.deepEqual(withAlloc({ config: {}, alloc })(text, 'net.json'), definition);
+    const epoch = runCeremony(planOf(definition), validators);
+    const { accounts } = await createGenesis(definition, epoch);
+    const storage = new Map([[1n, 42n]]);
+    assert.deepEqual(accounts.get(OTHER), {
+      balance: 16n,
+      nonce: 2n,
+      code: Uint8Array.of(0x60),
+      storage,
+    });
+    assert.equal(accounts.get(FIRST).balance, 5n * DXN);
+    const randomness = accounts.get(addresses.RANDOMNESS_ADDRESS);
+    assert.deepEqual([randomness.storage.get(0n), randomness.code.length > 0], [7n, true]);
+  });
+
+  it('refuses an alloc that would lose coins or replace the protocol’s accounts', () => {
+    const { RANDOMNESS_ADDRESS, STAKING_SYSTEM_ADDRESS } = addresses;
+    const cases = [
+      [{ [FIRST]: {} }, `accounts.${FIRST} is in the alloc too`],
+      [{ [MISTYPED]: {} }, `${MISTYPED} has a bad checksum`],
+      [{ [STAKING_SYSTEM_ADDRESS]: {} }, `${STAKING_SYSTEM_ADDRESS} is reserved`],
+      [{ [RANDOMNESS_ADDRESS]: { balance: '1' } }, `${RANDOMNESS_ADDRESS} is reserved`],
+      [
+        { [OTHER]: { storage: { '0x1': '0x1', '0x01': '0x2' } } },
+        `${OTHER}.storage gives a slot twice`,
+      ],
+    ];
+    for (const [alloc, start] of cases) assertRefused(withAlloc(alloc), text, `: ${start}`);
+  });
+
+  it('is shown in DXN, with a warning for wei meant as DXN and for an owner with no fee', () => {
+    const report = (balance) => {
+      const changed = edited(text, (file) => (file.accounts = { [CHECKSUMMED]: { balance } }));
+      return balanceReport(withAlloc({ [OTHER]: { balance: '2 DXN' } })(changed, 'net.json')).join(
+        '\n',
+      );
+    };
+    assert.match(
+      report('5 DXN'),
+      new RegExp(`^Balances:\n  ${CHECKSUMMED}  5 DXN\n  0x\\w+  2 DXN\n`),
+    );
+    assert.match(report('5 DXN'), /^Supply: 600007 DXN, of which 600000 DXN is staked\.$(?![^])/m);
+    assert.match(report('1000000'), / {2}0\.000000000001 DXN\n[^]*gets 1000000 wei, less than/);
+    assert.match(report('1000000'), new RegExp(`the owner ${CHECKSUMMED} cannot pay the fee`));
+  });
+
   it('names the validator or account that is wrong', () => {
     const second = (fields) => (file) => Object.assign(file.validators[1], fields);
     const edits = {
@@ -168,6 +243,7 @@ describe('a network definition', () => {
       'config.crsSetSize must be a whole number from 4': (file) => (file.config.crsSetSize = 3),
       [`accounts.${addresses.STAKING_ADDRESS} is reserved`]: (file) =>
         (file.accounts[addresses.STAKING_ADDRESS] = {}),
+      [`accounts.${MISTYPED} has a bad checksum`]: (file) => (file.accounts[MISTYPED] = {}),
     };
     for (const [start, edit] of Object.entries(edits)) {
       assertRefused(parseDefinition, edited(text, edit), `: ${start}`);

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import express from 'express';
 import { ZERO_ADDRESS } from '../../src/encoding/hex.js';
 import { monitoringRouter } from '../../src/node/monitoring/routes.js';
@@ -76,6 +77,20 @@ describe('metrics', () => {
       'dexon_execution_lag_blocks 2',
       'dexon_disk_used_bytes{database="chain"} 5000',
       'dexon_head_age_seconds 0.5',
+    );
+  });
+
+  it('include all that the alert rules name, and are all in the operating guide', async () => {
+    const { text } = await metricsOf(healthyStatus).metrics.scrape();
+    const names = [...text.matchAll(/^# TYPE (dexon_\w+)/gm)].map(([, name]) => name);
+    const read = (path) => readFileSync(new URL(`../../${path}`, import.meta.url), 'utf8');
+    for (const [name] of read('monitoring/alerts.yml').matchAll(/dexon_\w+/g)) {
+      assert(names.includes(name.replace(/_bucket$/, '')), name);
+    }
+    const guide = read('docs/guides/operating.md');
+    assert.deepEqual(
+      names.filter((name) => !guide.includes(`\`${name}\``)),
+      [],
     );
   });
 

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
 import { readContributions, writeContribution } from '../../config/ceremony-folder.js';
 import { readKeyFile } from '../../config/key-file.js';
 import { nodePaths } from '../../config/paths.js';
@@ -12,6 +13,7 @@ import { parseDefinition, planOf, type NetworkDefinition } from '../../genesis/d
 import { formatGenesis } from '../../genesis/genesis-file.js';
 import { UserError } from '../../util/user-error.js';
 import { riskLine } from '../shared/risk-line.js';
+import { balanceReport } from './balance-report.js';
 
 export interface CeremonyFlags {
   readonly network: string;
@@ -26,7 +28,9 @@ export function deal({ network, dir, datadir }: FounderFlags): void {
   const keys = readKeys(datadir);
   const dealing = ceremonyDeal(planOf(readDefinition(network)), keys);
   const path = writeContribution(dir, 'dealing', keys.identity.address, dealing);
-  console.log(`Wrote ${path}\nSend it to the other founders. With all of theirs, run the review.`);
+  console.log(
+    `Wrote ${path}\nIf all the above is right, send it to the other founders. With all of theirs, run the review.`,
+  );
 }
 
 export function review({ network, dir, datadir }: FounderFlags): void {
@@ -56,8 +60,12 @@ export async function finish({
 }
 
 function readDefinition(path: string): NetworkDefinition {
-  const definition = parseDefinition(readTextFile(path), path);
+  const definition = parseDefinition(readTextFile(path), path, (alloc) => {
+    const fileName = resolve(dirname(path), alloc);
+    return { fileName, text: readTextFile(fileName) };
+  });
   const { validators, terms, config } = definition;
+  console.log(balanceReport(definition).join('\n'));
   console.log(riskLine(validators.length, config));
   // Founders all sit on every committee, so the risk comes only as the set grows.
   if (terms.maxNodes > validators.length) console.log(riskLine(terms.maxNodes, config));

@@ -4,6 +4,7 @@ import { nameSome, warningsOf, whyNotSigning } from '../../node/monitoring/warni
 import { formatAmount } from '../../system/amounts.js';
 import { withConnection } from '../owner/access.js';
 import { read, readNode, STAKING, type NodeRecord } from '../owner/contracts.js';
+import { readStanding, type Standing } from '../owner/standing.js';
 
 export interface StatusFlags {
   readonly rpc: string;
@@ -12,6 +13,7 @@ export interface StatusFlags {
 
 export interface Deposit extends Pick<NodeRecord, 'status' | 'stake' | 'sinceEpoch'> {
   readonly minStake: bigint;
+  readonly standing: Standing;
 }
 
 export interface StatusReport extends NodeStatus {
@@ -30,11 +32,12 @@ export function printStatus({ rpc, json }: StatusFlags): Promise<void> {
   return withConnection(rpc, async (connection) => {
     const answer = (await connection.provider.send('dexon_status', [])) as Partial<NodeStatus>;
     const status = { ...firstReleaseDefaults(), ...answer } as NodeStatus;
-    const [record, minStake] = await Promise.all([
+    const [record, minStake, standing] = await Promise.all([
       readNode(connection, status.address),
       read(connection, STAKING, 'minStake'),
+      readStanding(connection, status.address),
     ]);
-    const report = reportOf(status, { ...record, minStake });
+    const report = reportOf(status, { ...record, minStake, standing });
     console.log(json ? JSON.stringify(report, null, 2) : formatReport(report));
   });
 }
@@ -77,16 +80,18 @@ function lastDuties(status: NodeStatus, deposit: Deposit): string | undefined {
   return 'the end of its duties: it has unstaked, but keep it running while it has a seat';
 }
 
-function missingStake({ status, stake, minStake }: Deposit): string | undefined {
+function missingStake({ status, stake, minStake, standing }: Deposit): string | undefined {
+  if (status === 'left' && stake > 0n) return `a seat: it is ${standing.text}`;
   if (status === 'slashed') return 'new keys: these signed twice, and can never stake again';
   if (status === 'jailed') return 'its owner to run "dexon unjail": it was jailed for absence';
   // A minimum that has risen evicts nobody.
   if (status === 'active') return undefined;
   const lacking = formatAmount(minStake > stake ? minStake - stake : 0n);
-  return `a stake: "dexon stake" with ${lacking} or more makes it a validator`;
+  return `a stake: "dexon stake" with ${lacking} or more registers it`;
 }
 
 function missingElection({ epoch, inNodeSet, electedNext }: NodeStatus, deposit: Deposit): string {
+  if (!electedNext && !deposit.standing.isActive) return `a seat: it is ${deposit.standing.text}`;
   if (electedNext) return `epoch ${epoch.number + 1}, for which it is elected`;
   if (inNodeSet) return 'its turn: each epoch elects anew, and all nodes have equal chances';
   const first = Math.max(Number(deposit.sinceEpoch), epoch.number) + 1;

@@ -30,11 +30,21 @@ async function openKeystore(path: string, passwordFile: string | undefined): Pro
     throw new UserError(`${path} is not a version 3 keystore, as geth, cast and ethers write`);
   }
   const password = passwordFile === undefined ? await ask(path) : readPasswordFile(passwordFile);
-  try {
-    return await Wallet.fromEncryptedJson(json, password);
-  } catch (cause) {
-    throw new UserError(`the password does not open ${path}, or the file is damaged`, { cause });
+  // geth and cast take a password's bytes as they are, and ethers takes its NFKC form. An accent may
+  // also be typed in one way here and in another where the file was made.
+  const forms = new Set([
+    password,
+    ...['NFKC', 'NFC', 'NFD'].map((form) => password.normalize(form)),
+  ]);
+  let cause: unknown;
+  for (const form of forms) {
+    try {
+      return await Wallet.fromEncryptedJson(json, new TextEncoder().encode(form));
+    } catch (error) {
+      cause = error;
+    }
   }
+  throw new UserError(`the password does not open ${path}, or the file is damaged`, { cause });
 }
 
 async function ask(path: string): Promise<string> {
