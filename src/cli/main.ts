@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
 import { ceremonyCommand } from './commands/ceremony.js';
+import { changePasswordCommand } from './commands/change-password.js';
 import { checkpointCommand } from './commands/checkpoint.js';
 import { claimCommand } from './commands/claim.js';
 import { commissionCommand } from './commands/commission.js';
@@ -25,6 +26,7 @@ import { voteCommand } from './commands/vote.js';
 import { withdrawCommand } from './commands/withdraw.js';
 import { examples } from './shared/examples.js';
 import { reportFailure } from './shared/report-failure.js';
+import { reportTyposFirst } from './shared/typos-first.js';
 
 const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
 
@@ -38,6 +40,7 @@ const COMMANDS: (() => Command)[] = [
   initCommand,
   nodeCommand,
   statusCommand,
+  changePasswordCommand,
   ceremonyCommand,
   // Staking and governance.
   stakeCommand,
@@ -65,5 +68,6 @@ const program = new Command('dexon')
   .version(version)
   .addHelpText('after', examples('dexon devnet', 'dexon help init'));
 for (const command of COMMANDS) program.addCommand(command());
+reportTyposFirst(program);
 
 await program.parseAsync().catch(reportFailure);

@@ -1,9 +1,10 @@
-import { existsSync, mkdirSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { NodeKeys } from '../consensus/model/node-keys.js';
 import { formatGenesis } from '../genesis/genesis-file.js';
 import type { Genesis } from '../genesis/genesis.js';
 import { UserError } from '../util/user-error.js';
+import { keepOutOfGit } from './keep-out-of-git.js';
 import { newNodeKeys, readKeyFile, writeKeyFile } from './key-file.js';
 import { readGenesisFile } from './node-folder.js';
 import type { NodePaths } from './paths.js';
@@ -49,7 +50,7 @@ export function initFolder(
   }
   const keys = hasNewKeys ? newNodeKeys() : readKeyFile(paths.key, passwordFile);
 
-  mkdirSync(root, { recursive: true });
+  keepOutOfGit(paths);
   if (hasNewKeys || given.passwordFile !== undefined) writeKeyFile(paths.key, keys, passwordFile);
   if (genesisText && !hasGenesis) writeFileDurably(paths.genesis, genesisText);
   writeConfig(paths, config);

@@ -1,3 +1,4 @@
+import { keepOutOfGit } from '../config/keep-out-of-git.js';
 import { newNodeKeys, writeKeyFile } from '../config/key-file.js';
 import { writeConfig } from '../config/read-settings.js';
 import { writeFileDurably } from '../config/write-file.js';
@@ -32,6 +33,7 @@ export async function createDevnet(
     });
     folder.write(record);
     folder.nodes(record).forEach((paths, index) => {
+      keepOutOfGit(paths);
       writeKeyFile(paths.key, at(validators, index));
       writeFileDurably(paths.genesis, genesisText);
       writeConfig(paths, {

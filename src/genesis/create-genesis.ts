@@ -62,6 +62,10 @@ async function systemContracts(definition: NetworkDefinition): Promise<Allocatio
   accounts.set(STAKING_ADDRESS, { ...founded, code, balance });
   if (isSplit) await deploy(STAKING_SYSTEM_ADDRESS, 'stakingSystem', terms);
   await deploy(GOVERNANCE_ADDRESS, 'governance', parameterValues(config), terms.votingSeconds);
-  await deploy(RANDOMNESS_ADDRESS, 'randomness');
+  const randomness = await construct(RANDOMNESS_ADDRESS, release.initCode('randomness', []));
+  // A relaunch carries over the old network's requests and results.
+  const carried = definition.accounts.get(RANDOMNESS_ADDRESS)?.storage ?? [];
+  const storage = new Map([...(randomness.storage ?? []), ...carried]);
+  accounts.set(RANDOMNESS_ADDRESS, { ...randomness, storage });
   return accounts;
 }

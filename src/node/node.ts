@@ -72,7 +72,9 @@ async function assemble(
     ? resources.own(await openIndex(paths.addressIndex, store, log))
     : undefined;
   const { secretKey } = keys;
-  const transport = resources.own(await startTransport({ genesisHash, secretKey, settings, log }));
+  const transport = resources.own(
+    await startTransport({ genesisHash, secretKey, settings, peersFile: paths.peers, log }),
+  );
   const trust = resources.own(new Trust({ folder, store, network: transport, log, onFault }));
   await resources.own(new SnapshotServer(paths.chain, log)).listen(transport);
 
@@ -132,6 +134,7 @@ async function assemble(
       maxTipDxn: settings.maxTipDxn,
       isDevelopment: genesis.development,
       routers: [supervisor.router, explorer],
+      onCall: (...call) => supervisor.metrics.onCall(...call),
       onFault(err) {
         if (err instanceof StorageError) onFault(err);
         else log.error({ err }, 'an RPC request failed');

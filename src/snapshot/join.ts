@@ -30,7 +30,8 @@ export async function joinFromSnapshot(
     const warning = staleCheckpointWarning(checkpoint, Date.now());
     if (warning) log.warn({}, warning);
 
-    const network = await startTransport({ genesisHash, secretKey: keys.secretKey, settings, log });
+    const [{ secretKey }, peersFile] = [keys, paths.peers];
+    const network = await startTransport({ genesisHash, secretKey, settings, peersFile, log });
     let closing: Promise<void> | undefined;
     // Closing ends the requests in progress, which a peer that stalls would hold for long.
     const close = (): void => void (closing ??= network.close());

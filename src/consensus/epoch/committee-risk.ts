@@ -100,8 +100,11 @@ export function committeeRisk(
     failing: BigInt(config.chains) * notaries.failing * crsSet.all + crsSet.failing * notaries.all,
     all: notaries.all * crsSet.all,
   });
-  const text =
-    `with ${population.byzantine} of ${nodes} nodes Byzantine, some committee is a third or more ` +
-    `Byzantine with probability up to ${formatProbability(bits)} in each epoch`;
+  const risk =
+    bits === Infinity
+      ? 'no committee can be a third or more Byzantine'
+      : 'some committee is a third or more Byzantine ' +
+        `with probability up to ${formatProbability(bits)} in each epoch`;
+  const text = `with ${population.byzantine} of ${nodes} nodes Byzantine, ${risk}`;
   return { text, poor: bits < GOOD_BITS };
 }

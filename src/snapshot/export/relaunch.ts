@@ -1,14 +1,8 @@
 import assert from 'node:assert/strict';
-import { ZERO_ADDRESS, type Address } from '../../encoding/hex.js';
+import type { Address } from '../../encoding/hex.js';
+import { RESERVED_ADDRESSES } from '../../genesis/reserved.js';
 import type { ChainStore } from '../../storage/chain-store.js';
-import {
-  GENESIS_CONTRACTS,
-  RANDOMNESS_ADDRESS,
-  STAKING_ADDRESS,
-  STAKING_SYSTEM_ADDRESS,
-} from '../../system/addresses.js';
-import { SYSTEM_ADDRESS } from '../../system/system-evm.js';
-import { CALLBACK_SENDER } from '../../transaction/callback-sender.js';
+import { RANDOMNESS_ADDRESS, STAKING_ADDRESS } from '../../system/addresses.js';
 import { readDeposits, type Debt } from './deposits.js';
 import { carryRandomness } from './randomness.js';
 import { readAccounts, type Accounts } from './read-accounts.js';
@@ -20,14 +14,6 @@ export interface Relaunch {
   /** The rest of the reserved accounts' coins: burned ones, and tips that were not shared out yet. */
   readonly leftOut: bigint;
 }
-
-const RESERVED_ADDRESSES = [
-  ...GENESIS_CONTRACTS,
-  STAKING_SYSTEM_ADDRESS,
-  CALLBACK_SENDER,
-  SYSTEM_ADDRESS,
-  ZERO_ADDRESS,
-];
 
 const sumOf = (debts: readonly Debt[]): bigint => debts.reduce((sum, d) => sum + d.amount, 0n);
 

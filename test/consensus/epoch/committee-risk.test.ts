@@ -62,6 +62,9 @@ describe('committee risk', () => {
     assert.equal(committeeRisk(10, sized(4, 1)).poor, true);
     assert.equal(committeeRisk(10_000, sized(505, 1)).poor, false);
     assert.equal(committeeRisk(10_000, sized(505, 64)).poor, true);
-    assert.match(committeeRisk(13, sized(7, 4)).text, /up to 0 in/);
+    assert.match(
+      committeeRisk(13, sized(7, 4)).text,
+      /, no committee can be a third or more Byzantine$/,
+    );
   });
 });
