@@ -25,7 +25,7 @@ import type { VoteLogStore } from './replica/ports.js';
 import type { Replica } from './replica/replica.js';
 import { systemTimers as timers } from './system-timers.js';
 
-const WARNING_INTERVAL_MS = 1000;
+const CHECK_INTERVAL_MS = 1000;
 /** How often a node that does not sign yet looks whether it may, and greets those it waits for. */
 const REVIEW_INTERVAL_MS = 50;
 const RETRY_INTERVAL_MS = 500;
@@ -114,7 +114,10 @@ export class Supervisor {
     this.#closers.push(
       () => progress.close(),
       this.#every(GREETING_INTERVAL_MS, () => this.#guard.renew()),
-      this.#every(WARNING_INTERVAL_MS, () => warnings.review(this.status(), timers.now())),
+      this.#every(CHECK_INTERVAL_MS, () => {
+        this.#guard.review();
+        warnings.review(this.status(), timers.now());
+      }),
     );
   }
 

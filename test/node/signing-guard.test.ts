@@ -87,6 +87,25 @@ describe('the signing guard', () => {
     assert(standby.isSigning);
   });
 
+  it('stops a node that is cut off before a copy can take over, and lets it back if none has', async () => {
+    const original = await veteran();
+    original.peers = stage.peers.slice(0, 1);
+    await stage.pass(20);
+    assert.equal(original.guard.hold, 'peers');
+    original.peers = stage.peers;
+    original.greetAll();
+    assert(original.isSigning);
+
+    const standby = await stage.start();
+    await stage.pass(30);
+    original.peers = [];
+    await stage.pass(40);
+    assert(standby.isSigning);
+    original.peers = stage.peers;
+    await stage.pass(20);
+    assert.equal(original.guard.hold, 'keyInUse');
+  });
+
   it('lets only one sign of two that start at once, whichever peers they reach', async () => {
     const [a, b, c] = stage.peers;
     const runs = await Promise.all([

@@ -2,9 +2,11 @@
  * Keeps a node from signing while its key may be at work elsewhere, or may have signed what its vote
  * log lacks. docs/design/network.md has the argument.
  *
- *     claiming ── most of each committee knows of no other run ──→ signing
- *        ↑ └───── news of another run ──→ doubting ←── news of another run that signs ──┘
- *        └─────── no more news, and every chain has moved on ──┘
+ *     claiming → signing     most of each of its committees has answered, and knows of no other run
+ *     claiming → doubting    news of another run
+ *     signing  → claiming    most of a committee has not answered for a while
+ *     signing  → doubting    news of another run that signs
+ *     doubting → claiming    no more news, and every chain has moved on
  */
 import type { Ledger } from '../../consensus/epoch/ledger.js';
 import type { Delivery } from '../../consensus/model/delivery.js';
@@ -15,12 +17,14 @@ import type { RunReport } from '../peers/greeting.js';
 import { RUN_SILENCE_MS } from '../peers/run-book.js';
 import { isMember } from '../replica/neighbours.js';
 import type { Timers } from '../replica/ports.js';
-import { Doubt } from './doubt.js';
+import { Doubt, QUIET_MS } from './doubt.js';
 import type { Hold } from './hold.js';
 import type { RunLog } from './run-log.js';
 
 /** A head this recent is of the epoch that the network is in. */
 const RECENT_HEAD_MS = 30_000;
+/** A run that is paused or cut off gives up signing before another could take it for dead. */
+const LEASE_MS = QUIET_MS - 2000;
 
 export interface GuardOptions {
   readonly self: Address;
@@ -42,13 +46,15 @@ export interface GuardOptions {
 
 type Phase =
   | { readonly name: 'doubting'; readonly doubt: Doubt; readonly hold: Hold }
-  /** Only answers to a report with this mark or a later one count. */
+  /** Only answers to a report with this mark or a later one count. Infinite until it is on disk. */
   | { readonly name: 'claiming'; markMs: number }
   | { readonly name: 'signing' };
 
 interface Answer {
   /** Of the latest report that the peer has answered. */
   markMs: number;
+  /** When that report was made, on the steady clock. */
+  reportedAtMs: number;
   /** Where its chain was when this run first heard of it. */
   head: number | undefined;
 }
@@ -58,6 +64,7 @@ export class SigningGuard {
   readonly #answers = new Map<Address, Answer>();
   /** On the steady clock. */
   #rivalSeenAtMs = -Infinity;
+  #advancedAtMs = -Infinity;
   #hasHadNews = false;
 
   constructor(private readonly options: GuardOptions) {}
@@ -83,19 +90,19 @@ export class SigningGuard {
 
   /** At each round of greetings. */
   renew(): void {
-    const { runLog, timers, onReport } = this.options;
     const { name } = this.#phase;
-    if (name === 'doubting') onReport();
-    else this.#publish(runLog.advance(timers.now().wallMs, name === 'signing'));
+    if (name === 'doubting') this.options.onReport();
+    else this.#publish(this.#advance(name === 'signing'));
   }
 
   onAnswer(peer: Address, sent: RunReport, otherRuns: readonly RunReport[]): void {
-    const news = this.options.runLog.takeNews(otherRuns);
+    const { runLog } = this.options;
+    const news = runLog.takeNews(otherRuns);
     if (news.length > 0) this.#onNews(news);
-    if (this.#phase.name === 'signing') return;
     const { markMs = 0, head } = this.#answers.get(peer) ?? {};
-    this.#answers.set(peer, { markMs: Math.max(markMs, sent.markMs), head });
-    this.review();
+    const reportedAtMs = this.#advancedAtMs - (runLog.report.markMs - sent.markMs);
+    if (sent.markMs >= markMs) this.#answers.set(peer, { markMs: sent.markMs, reportedAtMs, head });
+    if (this.#phase.name !== 'signing') this.review();
   }
 
   /** The delivery's block is executed. */
@@ -117,23 +124,46 @@ export class SigningGuard {
     return phase.name !== 'signing' && (this.#answers.get(peer)?.markMs ?? -1) < neededMs;
   }
 
-  /** Moves on if it can. Time and peers' heads change unannounced, so call it often until it signs. */
+  /** Moves on if it can. Time and peers' heads change unannounced, so call it at least each second. */
   review(): void {
     const phase = this.#phase;
-    if (phase.name === 'signing') return;
+    this.#updateAnswers();
+    if (phase.name === 'signing') {
+      if (this.#hasMost((answer) => this.#isRecent(answer))) return;
+      this.options.setSigning(false);
+      this.#publish(this.#claim());
+    } else if (phase.name === 'doubting') {
+      if (this.#isLevelWithPeers() && this.#isDispelled(phase.doubt)) this.#publish(this.#claim());
+    } else if (
+      phase.markMs < Infinity &&
+      !this.#awaitsGenesis() &&
+      this.#isLevelWithPeers(phase.markMs)
+    ) {
+      this.#phase = { name: 'signing' };
+      this.options.setSigning(true);
+      this.#publish(this.#advance(true));
+    }
+  }
+
+  /** A peer that has left is forgotten once its answer is too old to count. */
+  #updateAnswers(): void {
     for (const [peer, answer] of this.#answers) {
       const head = this.options.headOf(peer);
-      answer.head ??= head;
-      if (head === undefined && answer.head !== undefined) this.#answers.delete(peer);
+      const isGone = head === undefined;
+      answer.head = isGone || this.#phase.name === 'signing' ? undefined : (answer.head ?? head);
+      if (isGone && !this.#isRecent(answer)) this.#answers.delete(peer);
     }
-    if (phase.name === 'doubting') {
-      if (this.#isLevelWithPeers(0) && this.#isDispelled(phase.doubt)) this.#publish(this.#claim());
-    } else if (!this.#awaitsGenesis() && this.#isLevelWithPeers(phase.markMs)) {
-      this.#phase = { name: 'signing' };
-      this.#answers.clear();
-      this.options.setSigning(true);
-      this.renew();
-    }
+  }
+
+  #isRecent({ reportedAtMs }: Answer): boolean {
+    return this.options.timers.now().steadyMs - reportedAtMs < LEASE_MS;
+  }
+
+  async #advance(isSigning: boolean): Promise<RunReport> {
+    const { steadyMs, wallMs } = this.options.timers.now();
+    const report = await this.options.runLog.advance(wallMs, isSigning);
+    this.#advancedAtMs = steadyMs;
+    return report;
   }
 
   #onNews(news: readonly RunReport[]): void {
@@ -151,8 +181,7 @@ export class SigningGuard {
   async #claim(): Promise<void> {
     const claim = { name: 'claiming' as const, markMs: Infinity };
     this.#phase = claim;
-    const { runLog, timers } = this.options;
-    claim.markMs = (await runLog.advance(timers.now().wallMs, false)).markMs;
+    claim.markMs = (await this.#advance(false)).markMs;
   }
 
   #doubt(hold: Hold): Promise<unknown> {
@@ -186,23 +215,26 @@ export class SigningGuard {
     return isNeeded || number === signAtBlock || doubt.hasEveryChainMovedOn(ledger.epoch, baseMs);
   }
 
-  /**
-   * Whether more than half of the others on each of its committees have answered, and its chain has
-   * reached theirs. Any two such halves share a node, which has told one run of the other.
-   */
-  #isLevelWithPeers(markMs: number): boolean {
-    const { self } = this.options;
+  /** Whether most peers have answered this claim, if it is one, and its chain has reached theirs. */
+  #isLevelWithPeers(claimMs?: number): boolean {
     const { number } = this.options.head();
-    const isLevel = (peer: Address): boolean => {
-      const answer = this.#answers.get(peer);
-      return answer?.head !== undefined && answer.markMs >= markMs && answer.head <= number;
-    };
+    return this.#hasMost((answer) => {
+      const isOfClaim =
+        claimMs === undefined || (answer.markMs >= claimMs && this.#isRecent(answer));
+      return isOfClaim && answer.head !== undefined && answer.head <= number;
+    });
+  }
+
+  /**
+   * Whether more than half of the others on each of its committees have given such an answer. Any
+   * two such halves share a node, which has told one run of the other. Without a seat, one will do.
+   */
+  #hasMost(counts: (answer: Answer) => boolean): boolean {
     const committees = this.#ownCommittees();
-    if (committees.length === 0) return [...this.#answers.keys()].some(isLevel);
+    if (committees.length === 0) return [...this.#answers.values()].some(counts);
     return committees.every(({ members }) => {
-      const others = members.map(({ address }) => address).filter((node) => node !== self);
-      if (others.length === 0) return markMs < Infinity;
-      return 2 * others.filter(isLevel).length > others.length;
+      const answers = members.flatMap(({ address }) => this.#answers.get(address) ?? []);
+      return members.length === 1 || 2 * answers.filter(counts).length > members.length - 1;
     });
   }
 

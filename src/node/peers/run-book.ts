@@ -3,7 +3,7 @@ import { RecentMap } from '../../util/recent-map.js';
 import { GREETING_INTERVAL_MS, MAX_RUNS, type RunReport } from './greeting.js';
 
 /** A run that has not reported for this long has stopped, or is cut off. */
-export const RUN_SILENCE_MS = 2 * GREETING_INTERVAL_MS;
+export const RUN_SILENCE_MS = 2.5 * GREETING_INTERVAL_MS;
 
 interface Entry {
   readonly report: RunReport;
