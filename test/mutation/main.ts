@@ -19,7 +19,7 @@ import { typescriptMutants } from './typescript-mutants.js';
 const AREAS = {
   'src/consensus': ['test/consensus', 'test/sim'],
   'src/light': ['test/light'],
-  contracts: ['test/contracts'],
+  contracts: ['test/contracts', 'test/execution/callbacks.test.ts'],
 };
 const NOT_SHIPPED = /^contracts\/test\//;
 
