@@ -96,7 +96,7 @@ async function createInstruments(): Promise<Instruments> {
     registers: [registry],
   });
 
-  const updates = READINGS.map(([name, help, read, label]) => {
+  const updates = READINGS.map(({ name, help, read, label }) => {
     const Kind = name.endsWith('_total') ? prometheus.Counter : prometheus.Gauge;
     const metric = new Kind(describe(name, help, label));
     return (sample: Sample): void => {
