@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { Interface, JsonRpcProvider, solidityPackedKeccak256, Transaction, Wallet } from 'ethers';
 import { createPublicClient, http, recoverTransactionAddress, serializeTransaction } from 'viem';
+import { upgradeDevnet } from '../../../src/cli/actions/devnet-upgrade.js';
 import { toHex } from '../../../src/encoding/hex.js';
 import { DEVNET_VRF_COORDINATOR_ADDRESS } from '../../../src/index.js';
 import { CALLBACK_SENDER } from '../../../src/transaction/callback-sender.js';
@@ -161,6 +162,36 @@ describe('callbacks on a devnet', function () {
       answers.map((log) => Number(log.blockNumber)),
       [blockNumber + 1],
     );
+  });
+});
+
+describe('a network that upgrades from protocol version 1', function () {
+  this.timeout(240_000);
+  let devnet;
+  after(() => devnet?.stop());
+
+  it('keeps its results, and calls back from then on', async () => {
+    devnet = await startTestDevnet({ validators: 1, protocolVersion: 1, epochSeconds: 2 });
+    const client = new Client(devnet.rpcUrl);
+    // The first account owns the validator, and votes with nonces of its own.
+    const signer = SIGNERS[5];
+    const [old] = await client.send(client.invoke(RANDOMNESS, 'request', [], { signer }));
+    await blockAt(client.url, Number(old.blockNumber) + 1);
+    const result = await client.read(RANDOMNESS, 'result', 1);
+
+    await upgradeDevnet(client.url);
+    const quote = () => client.read(RANDOMNESS, 'callbackFee', 0);
+    const value = await until('version 2 has begun', quote, 200_000);
+    const [asked] = await client.send(
+      client.invoke(RANDOMNESS, 'requestWithCallback', [0], { signer, value }),
+    );
+    await blockAt(client.url, Number(asked.blockNumber) + 1);
+    const calledBack = await client.events(RANDOMNESS, 'CalledBack');
+    assert.deepEqual(
+      calledBack.map(({ args }) => args.id),
+      [2n],
+    );
+    assert.equal(await client.read(RANDOMNESS, 'result', 1), result);
   });
 });
 

@@ -8,7 +8,7 @@ import { GWEI, Signer } from '../../support/signer.js';
 import { Client, writeDevnet } from './network.js';
 
 const BLOCK_GAS = 30_000_000;
-/** A payment on an idle network takes three or four. The first flood alone lasts 400. */
+/** A payment on an idle network takes two or three. The first flood alone lasts 400. */
 const MAX_BLOCKS_WAITED = 10;
 
 const sendersOf = (flood) => [0, 1, 2, 3, 4].map((i) => Signer.named(`${flood} ${i}`, 23737));
@@ -39,6 +39,17 @@ for (const { version } of RULES) {
       return { blocks: receipt.blockNumber - head, ms: Math.round(performance.now() - startMs) };
     }
 
+    async function timePayments() {
+      const waits = [await pay(), await pay(), await pay()];
+      const [blocks, ms] = ['blocks', 'ms'].map((key) =>
+        Math.max(...waits.map((wait) => wait[key])),
+      );
+      console.log(`      the slowest of three receipts took ${ms} ms and ${blocks} blocks`);
+      assert(blocks <= MAX_BLOCKS_WAITED, `${blocks} blocks`);
+    }
+
+    it('goes through with no flood, for comparison', timePayments);
+
     // Each flood goes on while those after it run.
     for (const [name, flood] of Object.entries(FLOODS).reverse()) {
       it(`goes through a flood of ${name}`, async () => {
@@ -57,13 +68,7 @@ for (const { version } of RULES) {
             race(devnet.validators[2].rpcUrl, spendTwice(sendersOf(name))),
           ]);
         } else await flooder.submit(sent);
-
-        const waits = [await pay(), await pay(), await pay()];
-        const [blocks, ms] = ['blocks', 'ms'].map((key) =>
-          Math.max(...waits.map((wait) => wait[key])),
-        );
-        console.log(`      the slowest of three receipts took ${ms} ms and ${blocks} blocks`);
-        assert(blocks <= MAX_BLOCKS_WAITED, `${blocks} blocks`);
+        await timePayments();
       });
     }
 
