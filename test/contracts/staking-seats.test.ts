@@ -202,6 +202,31 @@ describe('a network of 70 nodes', () => {
     assert((await nodeSetOf(chain)).includes(nodes[30]));
   });
 
+  test('leaves a node that loses its seat off a full waiting list, with its coins', async () => {
+    for (let i = 6; i < 70; i++) await call(i, STAKING, 'unstake', [MIN_STAKE]);
+    for (let i = 0; i < 5; i++) await call(i, STAKING, 'stake', [], { value: 3n * MIN_STAKE });
+    await call(5, STAKING, 'unstake', [MIN_STAKE]);
+    await call(5, STAKING, 'stake', [], { value: MIN_STAKE });
+    await call(5, STAKING, 'delegate', [], { value: MIN_STAKE });
+    await passEpochs(chain, 2, rollCall(6));
+    for (let i = 6; i < 70; i++) await call(i, STAKING, 'stake', [], { value: MIN_STAKE });
+    await call(5, STAKING, 'undelegate', [1n]);
+    await chain.openEpoch(rollCall(6));
+    const { status, stake } = await chain.read(STAKING, 'getNode', nodes[5]);
+    assert.deepEqual([status, stake, (await nodeSetOf(chain)).length], [LEFT, MIN_STAKE, 69]);
+  });
+
+  it('upgrades from version 1 with more nodes that never answered than can wait', async () => {
+    const old = await ContractChain.start(70, { config, version: 1 });
+    const { newcomers } = await old.openEpoch({ ...rollCall(4), version: 2 });
+    assert.deepEqual(
+      [await activeNodesOf(old), newcomers],
+      [nodes.slice(0, 4), nodes.slice(4, 68)],
+    );
+    const { status, stake } = await old.read(STAKING, 'getNode', nodes[69]);
+    assert.deepEqual([status, stake], [LEFT, MIN_STAKE]);
+  });
+
   test('counts votes in the 5,000 gas a node that the least gas limit allows for', async () => {
     // Of those that stay, just enough vote. With leavers there are more voters than active nodes.
     const gasToPass = (staying, leavers) =>

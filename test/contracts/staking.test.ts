@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { ZeroAddress } from 'ethers';
 import { toHex } from '../../src/encoding/hex.js';
+import { STAKING_SYSTEM_ADDRESS } from '../../src/system/addresses.js';
 import { createRegistration } from '../../src/system/registration.js';
 import {
   artifactOf,
@@ -15,6 +16,7 @@ import {
 import {
   ACTIVE,
   actorsOn,
+  doubleVote,
   JAILED,
   LEFT,
   MIN_STAKE,
@@ -31,7 +33,7 @@ describe('Staking', () => {
   before(async () => (chain = await ContractChain.start(5, { terms: { maxNodes: 6 } })));
   const test = (title, body) => it(title, () => chain.sandbox(body));
 
-  const { act, nodeOf } = actorsOn(() => chain);
+  const { act, nodeOf, pass } = actorsOn(() => chain);
 
   describe('registration', () => {
     const submit = (proof, owner = OWNERS[5]) =>
@@ -166,6 +168,16 @@ describe('Staking', () => {
     await reverts(act(0, 'describe', ['', `${website}.`]), 'DescriptionTooLong');
   });
 
+  test('keeps no coins from a call that it does not know, and its second part does nothing alone', async () => {
+    for (const value of [0n, 1n]) {
+      const call = { from: OWNERS[0], to: STAKING.address, data: Uint8Array.of(1, 2, 3, 4), value };
+      assert((await chain.run(call)).fault);
+    }
+    const { first, second } = doubleVote(KEYS[0]);
+    const part = { ...STAKING, address: STAKING_SYSTEM_ADDRESS };
+    await reverts(chain.send(OWNERS[0], part, 'slash', [first, second]), 'InvalidEvidence');
+  });
+
   describe('rewards', () => {
     test('remembers which roll calls a node answered, and what it earned lately', async () => {
       for (const present of [true, false, true]) {
@@ -279,6 +291,12 @@ describe('Staking', () => {
         await other.openEpoch({ ...rollCall(5, 2), seconds: 1 });
         assert.equal(await other.read(STAKING, 'isActive', NODES[2]), false);
       }
+    });
+
+    test("is left only with that day's minimum stake", async () => {
+      await pass({ minStake: 2n * MIN_STAKE });
+      await passEpochs(chain, 3, rollCall(5, 2));
+      await reverts(act(2, 'unjail'), 'StakeTooSmall', MIN_STAKE, 2n * MIN_STAKE);
     });
 
     test('never takes the set under four, and lets a jailed node leave', async () => {
