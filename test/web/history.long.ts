@@ -193,7 +193,7 @@ describe("the explorer's history and contracts, in a browser", function () {
     const first = await developer.getNonce();
     const pay = (nonce) => transact({ to: hourOld.to, nonce, gasLimit: 21_000, gasPrice: 5e9 });
     await Promise.all(Array.from({ length: 30 }, (_, index) => pay(first + index)));
-    const isOld = /\b(6\d|7\d) min ago/;
+    const isOld = /^[67]\d min ago$/;
     await search(hourOld.to);
     await follow('Older');
     await see(isOld, row('7 DXN', card('Transactions')));
@@ -203,7 +203,7 @@ describe("the explorer's history and contracts, in a browser", function () {
     await follow('Transactions', page.getByRole('banner'));
     await page.getByRole('heading', { name: 'Transactions' }).waitFor();
     await follow('Oldest');
-    await linkTo(`/tx/${hourOld.hash}`, row(isOld)).click();
+    await linkTo(`/tx/${hourOld.hash}`, row('7 DXN')).click();
     await see('Succeeded');
     await follow('Blocks');
     await page.getByRole('heading', { name: 'Blocks' }).waitFor();

@@ -177,7 +177,9 @@ export async function readBlocks(
   head: Head,
 ): Promise<Page<BlockDetails>> {
   const { direction, place } = startOf(cursor, head);
-  const wanted = direction === 'before' ? place.block - 1 : place.block + PAGE_SIZE;
+  // As in Otterscan's API, "after 0" is the oldest page.
+  const passed = Math.max(place.block || -1, head.firstBlock - 1);
+  const wanted = direction === 'before' ? place.block - 1 : passed + PAGE_SIZE;
   const last = Math.min(wanted, head.number);
   const length = Math.max(0, Math.min(PAGE_SIZE, last - head.firstBlock + 1));
   const rows = Array.from({ length }, async (_, back) => {
