@@ -140,7 +140,7 @@ describe('the explorer in a browser', function () {
     await press('Withdraw', 'Nothing is unstaked');
     await page.getByLabel('DXN to unstake').fill('100');
     await press('Unstake', 'Unstaked.');
-    await see(/can be withdrawn from epoch \d+/, card('Unstaked'));
+    await see(/epoch \d+/, card('Unstaked'));
     const { stake, unstaked } = await staking.getNode(newNode);
     assert.deepEqual([stake, unstaked], [parseEther('1200'), parseEther('100')]);
   });
@@ -257,8 +257,8 @@ describe('the explorer in a browser', function () {
 
   it('lists the absent node in jail, and unjails, withdraws and leaves', async () => {
     await follow('Validators');
-    await page.getByRole('row').filter({ hasText: 'In jail' }).getByRole('link').first().click();
-    await press('Unjail', 'Back in the node set');
+    await page.getByRole('row').filter({ hasText: 'Jailed' }).getByRole('link').first().click();
+    await press('Unjail', 'The node is back');
     const unlocked = async () => (await staking.epoch()) >= (await staking.unlockEpoch(newNode));
     await until('the lock-up ends', unlocked);
     const before = await balanceOf(wallet.address);

@@ -84,7 +84,7 @@ describe("the explorer's history and contracts, in a browser", function () {
     await press('Write', 'ERC20InsufficientBalance(sender: ', transfer);
     await press('Write', 'Done, and final', await form(signature, { amount: '12.5e6' }));
 
-    await follow('Transfers of this token');
+    await follow('Transfers');
     await linkTo(`/address/${customer.address.toLowerCase()}`, row('12.5 HBD')).click();
     await see('12.5 HBD', card('Tokens and NFTs'));
   });
@@ -96,13 +96,13 @@ describe("the explorer's history and contracts, in a browser", function () {
     await see('#1', row('Harbour Pass', tokens));
     await see('8 × #8', row('ERC-1155', tokens));
     await see('5 DXN', card('Balance'));
-    await see('+5 DXN inside', card('Transactions'));
+    await see('+5 DXN internal', card('Transactions'));
     await follow('Token transfers');
     await see('PASS #1', card('Token transfers'));
     await linkTo(`/tx/${served.transactionHash}`, row('250 HBD')).click();
 
     const short = customer.address.slice(0, 8);
-    for (const change of ['+5 DXN', '+250 HBD', '+1 PASS #1']) {
+    for (const change of ['+5 DXN', '+250 HBD', '+1 × PASS #1']) {
       await see(change, row(short, card('Balance changes')));
     }
     await see('250 HBD', card('Logs'));
@@ -213,7 +213,20 @@ describe("the explorer's history and contracts, in a browser", function () {
     await linkTo('/block/25').waitFor();
   });
 
-  // DELEGATES
+  it("delegates, and finds the delegation on the account's page", async () => {
+    await open(`/validator/${validator}`);
+    await page.getByLabel('DXN to delegate').fill('150');
+    await press('Delegate', 'Delegated.');
+    const staking = new Contract(STAKING_ADDRESS, stakingAbi, developer);
+    assert.equal(
+      (await staking.delegationOf(validator, developer.address)).stake,
+      parseEther('150'),
+    );
+    await page.getByTitle('Your account').click();
+    await linkTo(`/validator/${validator}`, row('150 DXN', card('Delegations'))).waitFor();
+    await row('delegate', card('Transactions')).getByRole('link').first().click();
+    await see('150 DXN', card('Logs'));
+  });
 
   it('fits each of these pages on a desk and on a phone, in light and dark', async () => {
     const openForms = async () => {
@@ -240,7 +253,9 @@ describe("the explorer's history and contracts, in a browser", function () {
       request: [rollPath, 'Called back in'],
       callback: [callbackPath, 'Requested in'],
       delegated: [`/validator/${validator}`, 'Committees'],
-      committee: ['/validators', 'Committees'],
+      committee: ['/validators', 'Yearly rate'],
+      funds: ['/wallet', 'Your delegations'],
+      system: [`/address/${STAKING_ADDRESS}?tab=contract`, 'its ABI is built in'],
       missing: ['/nowhere', 'No such page'],
     });
   });

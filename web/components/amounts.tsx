@@ -36,7 +36,7 @@ export function TokenAmount({ token, amount, id, isSigned }: Quantity): VNode {
   const exact = units(amount < 0n ? -amount : amount, decimals);
   return (
     <span class="amount" title={id === undefined ? exact : `${exact} of #${grouped(id)}`}>
-      {(id === undefined || amount !== 1n || isSigned) && `${count} `}
+      {id === undefined ? `${count} ` : (amount !== 1n || isSigned) && `${count} × `}
       <TokenLink token={token} by="symbol" />
       {id !== undefined && ` ${idOf(id)}`}
     </span>

@@ -22,13 +22,25 @@ interface Executed {
 }
 
 const MAX_CHANGES_SHOWN = 12;
+/** One transaction can name thousands of tokens, and each takes three calls to ask about. */
+const MAX_TOKENS_ASKED = 50;
+
+function readTransfers({ logs }: TransactionReceipt): Promise<TokenTransfer[]> {
+  const transfers = logs.flatMap((log) => transferIn(log) ?? []);
+  const asked = [...new Set(transfers.map(({ token }) => token))].slice(0, MAX_TOKENS_ASKED);
+  return Promise.all(
+    transfers.map(async (each) =>
+      asked.includes(each.token) ? withToken(each) : { ...each, token: { address: each.token } },
+    ),
+  );
+}
 
 async function readMovements({ transaction, receipt }: Executed) {
   const { hash, from, value } = transaction;
   const { gasUsed, effectiveGasPrice, blockNumber } = receipt;
   const [block, transfers, inner] = await Promise.all([
     node.getBlock({ blockNumber }),
-    Promise.all(receipt.logs.flatMap((log) => transferIn(log) ?? []).map(withToken)),
+    readTransfers(receipt),
     readOperations(hash).then(
       (operations) => ({ operations, gap: undefined }),
       (error: unknown) => ({ operations: [], gap: describeError(error) }),

@@ -50,7 +50,7 @@ export function Search(): VNode {
         ref={input}
         type="search"
         aria-label="Search"
-        placeholder="Block, transaction or address"
+        placeholder="Address, hash or block"
         autocomplete="off"
         spellcheck={false}
         onInput={() => setProblem(undefined)}

@@ -47,10 +47,12 @@ export function Method(row: TransactionRow): VNode {
   );
 }
 
-function Value({ value, inner = 0n, succeeded }: TransactionRow): VNode {
+function Value({ row, own }: { row: TransactionRow; own: Address | undefined }): VNode {
+  const { from, to, value, inner = 0n, succeeded } = row;
+  const isOwnValue = value > 0n && (own === from || own === to);
   return (
     <>
-      {(value > 0n || inner === 0n) && (
+      {(isOwnValue || inner === 0n) && (
         <span
           class={value === 0n ? 'muted' : succeeded ? undefined : 'undone'}
           title={exactDxn(value)}
@@ -60,7 +62,7 @@ function Value({ value, inner = 0n, succeeded }: TransactionRow): VNode {
       )}
       {inner !== 0n && (
         <small class={inner > 0n ? 'inner good' : 'inner plain'} title={signed(inner, exactDxn)}>
-          {signed(inner, dxn)} inside
+          {signed(inner, dxn)} internal
         </small>
       )}
     </>
@@ -91,7 +93,7 @@ export function TransactionTable({
     ['Time', ({ timestampMs }) => <Age ms={timestampMs} />],
     ['From', ({ from }) => <Party address={from} own={own} />],
     ['To', recipient],
-    ['Value', (row) => <Value {...row} />],
+    ['Value', (row) => <Value row={row} own={own} />],
   ];
   return <Table columns={columns} rows={rows} rowsAtOnce={ROWS_AT_ONCE} />;
 }

@@ -10,9 +10,9 @@ import { tryCall } from './call.js';
 
 export interface Token {
   readonly address: Address;
-  readonly name: string | undefined;
-  readonly symbol: string | undefined;
-  readonly decimals: number | undefined;
+  readonly name?: string | undefined;
+  readonly symbol?: string | undefined;
+  readonly decimals?: number | undefined;
 }
 
 export interface Holding {

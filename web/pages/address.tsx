@@ -1,10 +1,12 @@
 /** An account, a contract or a token. All that it shows is read at one block. */
 import type { VNode } from 'preact';
-import { getAddress } from 'viem';
+import { getAddress, size } from 'viem';
 import type { Address } from '../../src/encoding/hex.js';
+import { readDelegationsOf } from '../chain/delegations.js';
 import { useAtHead, type Head } from '../chain/head.js';
 import { readValidators, readValidatorsOf } from '../chain/validators.js';
 import { ContractView } from '../components/contract-view.js';
+import { DelegationTable } from '../components/delegation-table.js';
 import { HoldingsCard } from '../components/holdings.js';
 import { IndexNotice } from '../components/index-notice.js';
 import { Badge, Card, Fact, PageTitle, Stat } from '../components/layout.js';
@@ -16,12 +18,12 @@ import { AddressLink, BlockLink, Copyable, nameOf, TransactionLink } from '../co
 import { readHoldings, type TokenFacts } from '../contracts/tokens.js';
 import { readAccount, type Account } from '../history/account.js';
 import { readHistory, readTransfers } from '../history/lists.js';
-import { clipped, dxn, exactDxn, grouped, units } from '../lib/format.js';
+import { clipped, dxn, exactDxn, grouped, plural, units } from '../lib/format.js';
 import { hrefWith, useQuery } from '../lib/navigation.js';
 import { addressOf } from '../lib/typed.js';
 
 const TABS = {
-  token: 'Transfers of this token',
+  token: 'Transfers',
   transactions: 'Transactions',
   transfers: 'Token transfers',
   contract: 'Contract',
@@ -36,8 +38,8 @@ export function AddressPage({ id }: { id: string }): VNode {
 
 /** The first is the one that the page opens with. */
 function tabsOf({ token, code }: Account): [Tab, ...Tab[]] {
-  const rest: Tab[] = code ? ['transfers', 'contract'] : ['transfers'];
-  return token ? ['token', 'transactions', ...rest] : ['transactions', ...rest];
+  if (token) return ['token', 'transactions', 'contract', 'transfers'];
+  return code ? ['transactions', 'transfers', 'contract'] : ['transactions', 'transfers'];
 }
 
 async function readView(address: Address, query: URLSearchParams, head: Head) {
@@ -47,16 +49,17 @@ async function readView(address: Address, query: URLSearchParams, head: Head) {
   const cursor = cursorIn(query);
   const tokensAfter = addressOf(query.get('tokens') ?? '');
   const listed = account.index && tab;
-  const [itself, owned, holdings, transactions, transfers] = await Promise.all([
+  const [itself, owned, delegations, holdings, transactions, transfers] = await Promise.all([
     readValidators([address], head),
     readValidatorsOf(address, head),
+    readDelegationsOf(address, head),
     account.index && readHoldings(address, tokensAfter, head),
     listed === 'transactions' && readHistory(address, cursor, head),
     (listed === 'transfers' || listed === 'token') &&
       readTransfers(listed === 'token' ? 'Token' : 'Holder', address, cursor, head),
   ]);
   const validators = [...itself.filter(({ status }) => status !== 'unknown'), ...owned];
-  return { head, query, account, tab, validators, holdings, transactions, transfers };
+  return { head, query, account, tab, validators, delegations, holdings, transactions, transfers };
 }
 
 type View = Awaited<ReturnType<typeof readView>>;
@@ -80,7 +83,7 @@ function Followed({ address }: { address: Address }): VNode {
 }
 
 function Details(view: View): VNode {
-  const { head, query, account, tab, validators, holdings } = view;
+  const { head, query, account, tab, validators, delegations, holdings } = view;
   const { balance, nonce, code, token, isContract } = account;
   return (
     <>
@@ -90,6 +93,9 @@ function Details(view: View): VNode {
           {dxn(balance) !== exactDxn(balance) && <p>{exactDxn(balance)}</p>}
         </Stat>
         {!isContract && <Stat name="Nonce" value={grouped(nonce)} />}
+        {isContract && !token && (
+          <Stat name="Code size" value={plural(size(code ?? '0x'), 'byte')} />
+        )}
       </div>
       <Origin {...account} />
       {holdings && <HoldingsCard {...holdings} isFirst={!query.has('tokens')} />}
@@ -98,13 +104,18 @@ function Details(view: View): VNode {
           <ValidatorTable rows={validators} />
         </Card>
       )}
+      {delegations.length > 0 && (
+        <Card title="Delegations">
+          <DelegationTable rows={delegations} />
+        </Card>
+      )}
       <nav class="tabs" aria-label="Views of this address">
         {tabsOf(account).map((each) => (
           <a
             href={hrefWith({ ...NEWEST, tab: each })}
             aria-current={each === tab ? 'page' : undefined}
           >
-            {TABS[each]}
+            {token && each === 'transfers' ? 'Tokens it holds' : TABS[each]}
           </a>
         ))}
       </nav>
@@ -179,7 +190,13 @@ function List({
   return (
     <Card title={TABS[tab]}>
       <IndexNotice index={index} head={head} />
-      {isEmpty && <Empty>There are no {transactions ? 'transactions' : 'transfers'} here.</Empty>}
+      {isEmpty && transfers && <Empty>There are no transfers here.</Empty>}
+      {isEmpty && transactions && (
+        <Empty>
+          There are no transactions here. Tokens that it was sent are under{' '}
+          <a href={hrefWith({ ...NEWEST, tab: 'transfers' })}>its token transfers</a>.
+        </Empty>
+      )}
       {!isEmpty && transactions && <TransactionTable rows={transactions.rows} own={address} />}
       {!isEmpty && transfers && <TransferTable rows={transfers.rows} own={address} />}
       <CursorPager page={page} query={query} />

@@ -15,14 +15,14 @@ const FEE_PLACES = 6;
 const BLOCK_COLUMNS: readonly Column<BlockDetails>[] = [
   ['Block', ({ block }) => <BlockLink number={Number(block.number)} />],
   ['Time', ({ block }) => <Age ms={1000 * Number(block.timestamp)} />],
-  ['Hash', ({ block }) => <span class="mono muted">{shortened(block.hash)}</span>],
+  ['Hash', ({ block }) => <span class="mono muted wide">{shortened(block.hash)}</span>],
   ['Transactions', ({ block }) => grouped(block.transactionCount)],
   [
     'Gas used',
     ({ block: { gasUsed, gasLimit } }) => (
       <>
         {grouped(Number(gasUsed))}{' '}
-        <span class="muted">{Math.round((100 * Number(gasUsed)) / Number(gasLimit))}%</span>
+        <span class="muted wide">({Math.round((100 * Number(gasUsed)) / Number(gasLimit))}%)</span>
       </>
     ),
   ],

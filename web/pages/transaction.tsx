@@ -190,7 +190,7 @@ function Overview({
 
 function Input({ to, input }: Transaction): VNode {
   const call = to && decodeCall(to, input);
-  if (!call) return <Code text={input} />;
+  if (!call || call.args.length === 0) return <Code text={input} />;
   return (
     <div class="stack tight">
       <Arguments contract={to} {...call} />

@@ -1,10 +1,12 @@
 import type { VNode } from 'preact';
 import type { Address, Hash } from '../../src/encoding/hex.js';
-import { useAtHead } from '../chain/head.js';
+import { readDelegationsOf } from '../chain/delegations.js';
+import { useAtHead, type Head } from '../chain/head.js';
 import { currentLive } from '../chain/live.js';
 import { ask, node } from '../chain/node.js';
 import { readValidatorsOf } from '../chain/validators.js';
 import { AddNetworkButton } from '../components/add-network.js';
+import { DelegationTable } from '../components/delegation-table.js';
 import { Field, Form, Outcome, WithAccount } from '../components/forms.js';
 import { Card, Fact, PageTitle } from '../components/layout.js';
 import { Empty, Loaded } from '../components/states.js';
@@ -17,9 +19,26 @@ import { send } from '../wallet/send.js';
 import { useAction } from '../wallet/use-action.js';
 import { connection, disconnect } from '../wallet/wallets.js';
 
+async function readFunds(account: Address, head: Head) {
+  const [balance, validators, delegations] = await Promise.all([
+    node.getBalance({ address: account, ...head.at }),
+    readValidatorsOf(account, head),
+    readDelegationsOf(account, head),
+  ]);
+  return { account, balance, validators, delegations };
+}
+
+type Funds = Awaited<ReturnType<typeof readFunds>>;
+
 export function WalletPage(): VNode {
   const account = useStore(connection)?.account;
   const { faucetAmount } = currentLive().network;
+  const { value, error } = useAtHead(
+    async (head) => account && readFunds(account, head),
+    [account],
+  );
+  // What was read for the account before must not stand under this one's name.
+  const funds = value?.account === account ? value : undefined;
   return (
     <>
       <PageTitle title="Wallet">Your keys stay in your wallet, which signs each step.</PageTitle>
@@ -31,13 +50,15 @@ export function WalletPage(): VNode {
         <div class="stack">
           <Card title="Account" aside={account && <button onClick={disconnect}>Disconnect</button>}>
             <WithAccount purpose="send, stake and vote">
-              {(connected) => <Holdings key={connected} account={connected} />}
+              {(connected) => <Balance account={connected} balance={funds?.balance} />}
             </WithAccount>
           </Card>
           {account && <SendCard />}
         </div>
       </div>
-      {account && <OwnNodes key={account} account={account} />}
+      {account && (
+        <Loaded from={{ value: funds, error }}>{(loaded) => <Stakes {...loaded} />}</Loaded>
+      )}
     </>
   );
 }
@@ -85,8 +106,7 @@ function FaucetCard({ account, amount }: { account: Address | undefined; amount:
   );
 }
 
-function Holdings({ account }: { account: Address }): VNode {
-  const { value: balance } = useAtHead((head) => node.getBalance({ address: account, ...head.at }));
+function Balance({ account, balance }: { account: Address; balance: bigint | undefined }): VNode {
   return (
     <>
       <strong class="figure">{balance === undefined ? '…' : dxn(balance)}</strong>
@@ -115,24 +135,26 @@ function SendCard(): VNode {
   );
 }
 
-function OwnNodes({ account }: { account: Address }): VNode {
-  const loading = useAtHead((head) => readValidatorsOf(account, head));
+function Stakes({ validators, delegations }: Funds): VNode {
   const register = (
     <a class="button" href="/register">
       Register a node
     </a>
   );
   return (
-    <Card title="Your nodes" aside={register}>
-      <Loaded from={loading}>
-        {(rows) =>
-          rows.length > 0 ? (
-            <ValidatorTable rows={rows} />
-          ) : (
-            <Empty>This account owns no node.</Empty>
-          )
-        }
-      </Loaded>
-    </Card>
+    <>
+      {delegations.length > 0 && (
+        <Card title="Your delegations">
+          <DelegationTable rows={delegations} />
+        </Card>
+      )}
+      <Card title="Your nodes" aside={register}>
+        {validators.length > 0 ? (
+          <ValidatorTable rows={validators} />
+        ) : (
+          <Empty>This account owns no node.</Empty>
+        )}
+      </Card>
+    </>
   );
 }
