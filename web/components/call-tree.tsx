@@ -4,7 +4,7 @@ import type { Hash } from '../../src/encoding/hex.js';
 import { node, type TracedCall } from '../chain/node.js';
 import { decodeCall, methodOf, revertReasonOf } from '../contracts/decode.js';
 import { describeError } from '../lib/describe-error.js';
-import { exactDxn, plural } from '../lib/format.js';
+import { clipped, exactDxn, plural } from '../lib/format.js';
 import { useLoad } from '../lib/use-load.js';
 import { Arguments } from './decoded.js';
 import { Badge, Card, ShowMore } from './layout.js';
@@ -14,6 +14,7 @@ import { AddressLink, Code } from './values.js';
 const CALLS_AT_ONCE = 100;
 /** Deeper calls are indented no further, so that they still fit a phone. */
 const MAX_INDENT = 8;
+const MAX_REASON_CHARACTERS = 120;
 
 export function CallTree({ hash }: { hash: Hash }): VNode {
   const { value: calls, error } = useLoad(
@@ -48,16 +49,20 @@ function Call(call: TracedCall): VNode {
   const { type, depth, to, input, output, error } = call;
   const [isOpen, setOpen] = useState(false);
   const value = BigInt(call.value ?? 0);
+  const isFailedCreation = type.startsWith('CREATE') && error !== undefined;
   const hasMethod = type.includes('CALL') && input !== '0x';
   return (
     <li style={{ '--depth': Math.min(depth, MAX_INDENT) }} aria-level={depth + 1}>
       <details onToggle={({ currentTarget }) => setOpen(currentTarget.open)}>
         <summary>
-          <span class="type">{type.toLowerCase()}</span> <AddressLink address={to} />{' '}
+          <span class="type">{type.toLowerCase()}</span>{' '}
+          {!isFailedCreation && <AddressLink address={to} />}{' '}
           {hasMethod && <b class="mono">{methodOf(call)}</b>}{' '}
           {value > 0n && <span>{exactDxn(value)}</span>}{' '}
           {error !== undefined && (
-            <Badge tone="bad">{output === '0x' ? error : revertReasonOf(to, output)}</Badge>
+            <Badge tone="bad">
+              {output === '0x' ? error : clipped(revertReasonOf(to, output), MAX_REASON_CHARACTERS)}
+            </Badge>
           )}
         </summary>
         {isOpen && <CallDetails {...call} />}

@@ -7,7 +7,7 @@ import { useStore } from '../lib/store.js';
 function warningOf(state: LiveState | undefined): string | undefined {
   if (!state) return undefined;
   const { synced, head, bestKnownNumber, nowMs } = state;
-  if (!synced) {
+  if (!synced && bestKnownNumber > head.number) {
     return `This node is catching up: it is at block ${grouped(head.number)} of ${grouped(bestKnownNumber)}.`;
   }
   const ageMs = nowMs - head.timestampMs;

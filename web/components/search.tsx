@@ -13,7 +13,10 @@ async function pathOf(text: string): Promise<string | undefined> {
   if (address) return `/address/${address}`;
   if (number !== undefined) return `/block/${number}`;
   if (!hash) return undefined;
-  const block = await node.request({ method: 'eth_getBlockByHash', params: [hash, false] });
+  // A node that lacks old blocks refuses a hash that it does not know, which may be a transaction's.
+  const block = await node
+    .request({ method: 'eth_getBlockByHash', params: [hash, false] })
+    .catch(() => null);
   return block ? `/block/${Number(block.number)}` : `/tx/${hash}`;
 }
 
