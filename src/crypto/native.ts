@@ -16,5 +16,5 @@ export function loadNative(name: string, path = name): unknown {
 /** A line for the node's log if some signatures run on the portable code. */
 export function slowCryptoWarning(): string | undefined {
   if (missing.length === 0) return undefined;
-  return `no native build of ${missing.join(' or ')} loads here: signatures run in JavaScript, about 25 times slower`;
+  return `no native build of ${missing.join(' or ')} loads here: signatures run in JavaScript, many times slower`;
 }
