@@ -34,8 +34,9 @@ await withDevnet({ validators }, async (devnet) => {
   const workload = await Workload.on(devnet.rpcUrl);
   console.error(`Making ${accounts} accounts`);
   await workload.addAccounts(accounts);
+  const sample = () => workload.latencyMs(1, () => 1000 * Math.random());
   const before = [];
-  while (before.length < LATENCY_SAMPLES) before.push(await workload.latencyMs(1));
+  while (before.length < LATENCY_SAMPLES) before.push(await sample());
 
   const node = await initFollower(devnet);
   const checkpoint = await dexon(['checkpoint', '--rpc', devnet.rpcUrl]).succeeds();
@@ -51,7 +52,7 @@ await withDevnet({ validators }, async (devnet) => {
   try {
     const during = [];
     const sampling = async () => {
-      while (seconds === undefined) during.push(await workload.latencyMs(1));
+      while (seconds === undefined) during.push(await sample());
     };
     await Promise.all([joining, sampling()]);
     const cpu = cpuSeconds(node.pid);

@@ -7,7 +7,8 @@ import { RequestError } from '../../src/network/requests.js';
 import { checkpointAt } from '../../src/snapshot/checkpoint-at.js';
 import { checkPivot } from '../../src/snapshot/fetch/check-pivot.js';
 import { fetchSnapshot } from '../../src/snapshot/fetch/fetch-snapshot.js';
-import { GONE } from '../../src/snapshot/protocol/messages.js';
+import { PivotFinder } from '../../src/snapshot/fetch/pivot-finder.js';
+import { GONE, offerCodec } from '../../src/snapshot/protocol/messages.js';
 import { capturePivot } from '../../src/snapshot/serve/capture-pivot.js';
 import { openChainDatabase } from '../../src/storage/chain-store.js';
 import { TestChain } from '../support/chain.js';
@@ -156,6 +157,13 @@ describe('a snapshot', () => {
     const wholeRoot = ({ wanted }) => wanted?.some(({ path, whole }) => path === '' && whole);
     assert(!network.asked[0].some(wholeRoot), 'it began again');
     await catchUp(node);
+  });
+
+  it('is refused at a block before the checkpoint, or in other pieces than were offered', async () => {
+    const finder = new PivotFinder(checkpoint, AbortSignal.timeout(50_000));
+    const offering = (number) => async () => [c.encode(offerCodec, { number, bytes: 1000 })];
+    await assert.rejects(finder.find(offering(6), 7), /an older pivot than was asked for/);
+    await assert.rejects(finder.find(offering(7), 7), /not as offered/);
   });
 
   it('is refused if any part of its pivot is changed or left out', async () => {

@@ -1,9 +1,11 @@
 import assert from 'node:assert/strict';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { fullDeliveryCodec } from '../../src/consensus/model/seal.js';
 import * as c from '../../src/encoding/codec.js';
 import { ZERO_HASH } from '../../src/encoding/hex.js';
+import { RequestError } from '../../src/network/requests.js';
 import { Sync } from '../../src/node/replica/sync.js';
 import { checkpointAt } from '../../src/snapshot/checkpoint-at.js';
 import { TrueSeals } from '../../src/snapshot/fetch/true-seals.js';
@@ -14,10 +16,17 @@ import { honestly, networkOf } from './source.js';
 
 describe('a node that replays up to its checkpoint', () => {
   let chain, seals, path;
-  function trace(behaviours, head = chain.store.header(2)) {
+  function trace(behaviours, head = chain.store.header(2), hasOlderNodes = false) {
     path = join(scratchFolder(), 'seals');
     const [checkpoint, network] = [checkpointAt(chain.store, 8), networkOf(chain, behaviours)];
-    seals = new TrueSeals({ path, checkpoint, head, network, log: { info() {}, warn() {} } });
+    seals = new TrueSeals({
+      path,
+      checkpoint,
+      head,
+      hasOlderNodes,
+      network,
+      log: { info() {}, warn() {} },
+    });
     return seals.trace();
   }
   /** The holders of epoch 0's key make another seal for the block. */
@@ -49,6 +58,23 @@ describe('a node that replays up to its checkpoint', () => {
     }
     seals.close();
     assert(!existsSync(path));
+  });
+
+  it('makes do with peers of the first release only where the network can have some', async () => {
+    const older = () => Promise.reject(new RequestError('unsupported', ''));
+    const now = performance.now.bind(performance);
+    performance.now = () => 100 * now();
+    try {
+      const waiting = trace([older]);
+      await sleep(400);
+      assert.equal(seals.isReady, false);
+      seals.close();
+      await waiting;
+      await trace([older], undefined, true);
+      assert.deepEqual([seals.isReady, seals.admits(chain.store.sealedDelivery(3))], [true, true]);
+    } finally {
+      delete performance.now;
+    }
   });
 
   it('notices that its stored chain is another one', async () => {
