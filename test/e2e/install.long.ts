@@ -21,15 +21,16 @@ function npm(cwd, ...args) {
 async function installInEmptyFolder(source) {
   const folder = scratchFolder();
   writeFileSync(join(folder, 'package.json'), '{}');
-  await npm(folder, 'install', source);
+  // A package that wants a newer Node would otherwise only print a warning.
+  await npm(folder, 'install', '--engine-strict', source);
   return folder;
 }
 
 /** A transaction, a call to a system contract, and the explorer with its script. */
-async function smokeTest(cwd, validators, env = {}) {
+async function smokeTest(cwd, validators, env = {}, bin = 'node_modules/.bin/dexon') {
   const port = await freePorts(validators);
   const url = `http://127.0.0.1:${port}`;
-  const dexon = (...args) => new Program(join(cwd, 'node_modules/.bin/dexon'), args, { cwd, env });
+  const dexon = (...args) => new Program(join(cwd, bin), args, { cwd, env });
   const devnet = dexon(
     'devnet',
     '--validators',
@@ -82,6 +83,8 @@ describe('installing', function () {
     it('gives a library that starts a devnet', async () => {
       const script = `
         import { startDevnet } from 'dexon';
+        import 'dexon/light';
+        import 'dexon/testing';
         const devnet = await startDevnet({ validators: 1 });
         console.log((await fetch(devnet.rpcUrl + '/health')).status);
         await devnet.stop();`;
@@ -95,6 +98,14 @@ describe('installing', function () {
       assert.match(await new Program('env', ['node', '--version'], { env }).succeeds(), /^v22\./);
       await smokeTest(folder, 4, env);
     });
+  });
+
+  it('in a clone, without the development tools, gives a devnet', async () => {
+    const clone = scratchFolder();
+    await new Program('git', ['clone', '--quiet', ROOT, clone]).succeeds();
+    await npm(clone, 'install', '--omit=dev');
+    assert(!existsSync(join(clone, 'node_modules/typescript')));
+    await smokeTest(clone, 1, {}, 'dist/bundle/dexon.js');
   });
 
   it('from a git URL gives a devnet of the last commit', async () => {

@@ -8,7 +8,7 @@ import { specification } from './schemas.js';
 
 export let proxy: Awaited<ReturnType<typeof startCheckingProxy>>;
 export let provider: JsonRpcProvider;
-let devnet: Awaited<ReturnType<typeof startTestDevnet>>;
+export let devnet: Awaited<ReturnType<typeof startTestDevnet>>;
 
 /** The first four own the validators, and the guide signs with the first. */
 let unusedAccount = 4;

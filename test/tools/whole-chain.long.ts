@@ -8,10 +8,7 @@ import { until } from '../support/wait.js';
 import { call, deploy, mined, newWallet, proxy } from './network.js';
 import { faultOf, specification } from './schemas.js';
 
-const LEFT_OUT = [
-  ...['eth_sign', 'eth_signTransaction', 'eth_sendTransaction', 'debug_getBadBlocks'],
-  ...['eth_getBlockAccessList', 'debug_getRawBlockAccessList'],
-];
+const LEFT_OUT = ['debug_getBadBlocks', 'eth_getBlockAccessList', 'debug_getRawBlockAccessList'];
 
 describe('the whole chain', () => {
   it('has answered each method of execution-apis within its schema', async function () {
@@ -41,6 +38,8 @@ describe('the whole chain', () => {
       eth_getProof: [probe.target, ['0x0'], number],
       eth_getLogs: [{ blockHash }],
       eth_newFilter: [{}],
+      eth_sign: [address, '0x01'],
+      eth_sendTransaction: [{ ...request, from: newWallet().address }],
       eth_uninstallFilter: ['0x1'],
       eth_sendRawTransaction: [
         await wallet.signTransaction(await wallet.populateTransaction(request)),
