@@ -57,6 +57,7 @@ contract VRFCoordinator is VRFSubscriptions, RandomnessConsumer {
     error NumWordsTooBig(uint32 have, uint32 want);
     error NoCorrespondingRequest();
     error NotEnoughGas(uint256 needed);
+    error RetryFailed();
 
     uint32 public constant MAX_NUM_WORDS = 500;
     /// The most that consumers ask of Chainlink. A callback here holds less: see `retry`.
@@ -113,8 +114,9 @@ contract VRFCoordinator is VRFSubscriptions, RandomnessConsumer {
         payOut(accountOf(0, consumer), consumer, refundOf(consumer));
     }
 
-    /// @notice For a callback that asked for more gas than the network's callbacks hold, and failed.
-    /// Anyone can give it one more try, with the same words and all of its gas.
+    /// @notice For a callback that asked for more gas than the network's callbacks hold, and ran out.
+    /// Anyone can run it again, with the same words and all of its gas.
+    /// @dev A try that fails is undone, or whoever disliked the words could spend it on purpose.
     function retry(uint256 requestId) external {
         Pending memory request = pending[requestId];
         if (!request.mayRetry) revert NoCorrespondingRequest();
@@ -122,16 +124,18 @@ contract VRFCoordinator is VRFSubscriptions, RandomnessConsumer {
         uint256 needed = gasNeeded(request.gasLimit, request.numWords);
         if (gasleft() < needed) revert NotEnoughGas(needed);
         bytes32 result = RANDOMNESS.result(requestId);
-        bool success = callConsumer(requestId, result, request);
-        emit RandomWordsFulfilled(requestId, uint256(result), request.subId, 0, true, success, false);
+        if (!callConsumer(requestId, result, request)) revert RetryFailed();
+        emit RandomWordsFulfilled(requestId, uint256(result), request.subId, 0, true, true, false);
     }
 
     function fulfillRandomness(uint256 requestId, bytes32 result) internal override {
         uint256 gasAtStart = gasleft();
         Pending memory request = pending[requestId];
         bool success = callConsumer(requestId, result, request);
-        if (success || gasNeeded(request.gasLimit, request.numWords) <= MAX_CALLBACK_GAS) delete pending[requestId];
-        else pending[requestId].mayRetry = true;
+        // Each frame that runs out of gas leaves a 64th. A consumer that left more has reverted by choice.
+        bool ranOut = !success && gasleft() < gasAtStart / 8;
+        if (ranOut && gasNeeded(request.gasLimit, request.numWords) > MAX_CALLBACK_GAS) pending[requestId].mayRetry = true;
+        else delete pending[requestId];
 
         // Never less than the network charges, so that every refund is covered by a credit.
         uint256 cost = (gasAtStart - gasleft() + GAS_UNMEASURED) * block.basefee;

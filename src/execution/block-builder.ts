@@ -7,7 +7,7 @@ import { encodeHeader, type HeaderFields } from '../storage/header.js';
 import { BLOOM_BYTES, bloomOf, encodeReceipt, mergeBloom } from '../storage/receipt.js';
 import type { Location, ReceiptRecord } from '../storage/records.js';
 import { listRoot } from '../storage/trie/update.js';
-import { reservedKeyFault } from '../transaction/authorities.js';
+import { reservedKeyFault, reservedSenderFault } from '../transaction/authorities.js';
 import type { CheckedTransaction } from '../transaction/transaction.js';
 import { BlockRunner } from './block-runner.js';
 import type { Candidate, Filling } from './carry-over.js';
@@ -53,11 +53,13 @@ export class BlockBuilder implements Filling {
   }
 
   forbids(transaction: CheckedTransaction): string | undefined {
-    return this.rules.callbacks ? reservedKeyFault(transaction) : undefined;
+    return this.rules.callbacks ? reservedSenderFault(transaction) : undefined;
   }
 
-  execute({ transaction, body }: Candidate): Promise<string | undefined> {
-    return this.include(transaction, body);
+  /** Authorities are recovered only now, or a transaction that never runs would have that done for free. */
+  async execute({ transaction, body }: Candidate): Promise<string | undefined> {
+    const fault = this.rules.callbacks ? reservedKeyFault(transaction) : undefined;
+    return fault ?? this.include(transaction, body);
   }
 
   /** Runs the transaction and adds it to the block, or says why it is not valid. */

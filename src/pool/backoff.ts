@@ -15,6 +15,10 @@ export class Backoff {
     return this.ends.has(transaction);
   }
 
+  wasReleased(transaction: CheckedTransaction): boolean {
+    return this.releases.has(transaction);
+  }
+
   noteReleased(transaction: CheckedTransaction): void {
     const before = this.releases.get(transaction) ?? 0;
     this.releases.set(transaction, before + 1);

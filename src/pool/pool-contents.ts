@@ -32,7 +32,7 @@ export class PoolContents {
   private readonly byHash = new Map<Hash, CheckedTransaction>();
   private readonly bySender = new Map<Address, SenderQueue>();
   private readonly ordered = new OrderedHashes();
-  private readonly backoff = new Backoff();
+  readonly backoff = new Backoff();
   private readonly authorizations = new AuthorizationIndex();
   private readonly evictionOrder = new EvictionOrder();
   /** Out of their sender's queue, but ordered, so that they may still run. If not, this is why. */

@@ -3,7 +3,12 @@
  * does not remove one: the carry-over queue may let it go, and it is then proposed again.
  */
 import { EventEmitter } from 'node:events';
-import { fill, type Room, type UserMempool } from '../consensus/host/mempool.js';
+import {
+  fill,
+  type NextTransaction,
+  type Room,
+  type UserMempool,
+} from '../consensus/host/mempool.js';
 import type { Verdict } from '../consensus/model/verdict.js';
 import { keccakHex } from '../crypto/hash.js';
 import type { Address, Hash } from '../encoding/hex.js';
@@ -107,9 +112,11 @@ export class TransactionPool extends EventEmitter<PoolEvents> implements UserMem
     return fill(this.contents.ready.of(chain, chains), room).map(({ hash }) => hash);
   }
 
-  *nextOfEachSender(chain: number, chains: number): Generator<CheckedTransaction> {
+  *nextOfEachSender(chain: number, chains: number): Generator<NextTransaction> {
     for (const each of this.contents.ready.of(chain, chains)) {
-      if (this.contents.queueOf(each.sender)?.transactions[0] === each) yield each;
+      if (this.contents.queueOf(each.sender)?.transactions[0] !== each) continue;
+      const { hash, raw, gasLimit } = each;
+      yield { hash, raw, gasLimit, wasReleased: this.contents.backoff.wasReleased(each) };
     }
   }
 

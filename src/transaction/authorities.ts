@@ -42,12 +42,19 @@ export function nonceAfter(transaction: CheckedTransaction): bigint {
   return next;
 }
 
+const RESERVED = `${CALLBACK_SENDER} is reserved for randomness callbacks`;
+
 /** Why no user may send this, if the published key of the callbacks signed any part of it. */
 export function reservedKeyFault(transaction: CheckedTransaction): string | undefined {
-  const reserved = `${CALLBACK_SENDER} is reserved for randomness callbacks`;
-  if (transaction.sender === CALLBACK_SENDER) return `invalid sender: ${reserved}`;
+  const senderFault = reservedSenderFault(transaction);
+  if (senderFault) return senderFault;
   const isAuthority = authoritiesOf(transaction).some(({ address }) => address === CALLBACK_SENDER);
-  return isAuthority ? `invalid authorization: ${reserved}` : undefined;
+  return isAuthority ? `invalid authorization: ${RESERVED}` : undefined;
+}
+
+/** The part of `reservedKeyFault` that recovers no signature. */
+export function reservedSenderFault({ sender }: CheckedTransaction): string | undefined {
+  return sender === CALLBACK_SENDER ? `invalid sender: ${RESERVED}` : undefined;
 }
 
 function signerOf({ chainId, address, nonce, yParity, r, s }: Authorization): Address | undefined {

@@ -11,8 +11,14 @@ contract Subscriber is VRFConsumerBaseV2Plus {
 
     /// The callback fails on less gas than this.
     uint256 public appetite;
+    /// The callback reverts, as it would inside the consumer's own reentrancy guard.
+    bool public locked;
 
     constructor(address coordinator) VRFConsumerBaseV2Plus(coordinator) {}
+
+    function setLocked(bool isLocked) external {
+        locked = isLocked;
+    }
 
     function setAppetite(uint256 gas) external {
         appetite = gas;
@@ -33,6 +39,7 @@ contract Subscriber is VRFConsumerBaseV2Plus {
 
     function fulfillRandomWords(uint256 requestId, uint256[] calldata words) internal override {
         uint256 gas = gasleft();
+        require(!locked);
         if (gas < appetite) {
             assembly {
                 invalid()

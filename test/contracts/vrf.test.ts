@@ -110,6 +110,18 @@ describe('the VRF coordinator', () => {
       assert.equal(eventsOf(transactions, consumer, 'Got')[0].digest, await digestOf(2, 1));
     });
 
+    it('lets nobody spend the retry on a failure, and retries no callback that reverted by choice', async () => {
+      await fund(ETHER);
+      await net.send(consumer, 'setAppetite', [2_400_000]);
+      await net.send(consumer, 'draw', [1, 2_500_000, 1]);
+      await net.send(consumer, 'setLocked', [true]);
+      await net.send(consumer, 'draw', [1, 2_500_000, 1]);
+      const retry = (id) => net.call(coordinator, 'retry', [id], { gas: 3e6 });
+      const tries = [retry(1), net.call(consumer, 'setLocked', [false]), retry(1), retry(2)];
+      await net.mine(...tries);
+      assert.deepEqual(tries.map(succeeded), [false, true, true, false]);
+    });
+
     it("lets no subscription spend a refund with another's coins", async () => {
       await net.send(coordinator, 'createSubscription');
       await net.send(coordinator, 'fundSubscriptionWithNative', [2], { value: ETHER });

@@ -233,14 +233,14 @@ describe('randomness callbacks', () => {
   describe('the published key', () => {
     const funded = (fields = {}) => new Map([[CALLBACK_SENDER, { balance: ETHER, ...fields }]]);
 
-    async function abuses() {
+    async function abuses(nonce = 0) {
       const authorization = await new Wallet(CALLBACK_SENDER_KEY).authorize({
         address: STRANGER,
         nonce: 1,
         chainId: 0,
       });
       const sponsored = await new Wallet(toHex(SIGNERS[1].secretKey)).signTransaction({
-        ...{ type: 4, chainId: 23737, to: STRANGER, gasLimit: 100_000, maxFeePerGas: GWEI },
+        ...{ type: 4, nonce, chainId: 23737, to: STRANGER, gasLimit: 100_000, maxFeePerGas: GWEI },
         authorizationList: [authorization],
       });
       return [
@@ -256,6 +256,14 @@ describe('randomness callbacks', () => {
       const reasons = dropped.map(({ reason }) => reason.split(':')[0]).sort();
       assert.deepEqual(reasons, ['invalid authorization', 'invalid sender', 'invalid sender']);
       assert.deepEqual([executed, net.store.queue()], [[], []]);
+    });
+
+    it('is not looked for in the authorizations of a transaction that waits, which has paid nothing', async () => {
+      await open({}, funded());
+      const [, sponsored] = await abuses(1);
+      assert.deepEqual([(await net.mine(sponsored)).dropped, net.store.queue().length], [[], 1]);
+      const { dropped } = await net.mine(SIGNERS[1].sign({ nonce: 0 }));
+      assert.match(dropped[0].reason, /^invalid authorization/);
     });
 
     it('is an ordinary key under version 1', async () => {

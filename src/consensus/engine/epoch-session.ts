@@ -174,7 +174,10 @@ export class EpochSession implements Conditions {
     if (lagLayers >= LAGGING_LAYERS) return false;
     if (this.sealer.holdsTransactions || (feed.head.backlog && lagLayers === 0)) return true;
     if (lattice.chains.some((chain) => context.pools.system.hasWork(chain, chains))) return true;
-    return !this.congested && lattice.chains.some((chain) => hasUserWork(context, chain, chains));
+    return (
+      !this.congested &&
+      lattice.chains.some((chain) => hasUserWork(context, lattice.epoch.config, chain))
+    );
   }
 
   private mayGrow(chain: number): boolean {

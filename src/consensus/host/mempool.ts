@@ -46,10 +46,15 @@ export interface Mempool {
   markOrdered(hashes: readonly Hash[]): void;
 }
 
+export interface NextTransaction {
+  readonly hash: Hash;
+  readonly raw: Uint8Array;
+  readonly gasLimit: bigint;
+  /** It has been ordered before, and did not run. */
+  readonly wasReleased: boolean;
+}
+
 export interface UserMempool extends Mempool {
   /** Of those that `select` would take, in its order, the ones that wait for no earlier nonce. */
-  nextOfEachSender(
-    chain: number,
-    chains: number,
-  ): Iterable<{ readonly hash: Hash; readonly raw: Uint8Array }>;
+  nextOfEachSender(chain: number, chains: number): Iterable<NextTransaction>;
 }

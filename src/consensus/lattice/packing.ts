@@ -2,7 +2,7 @@
 import type { Hash } from '../../encoding/hex.js';
 import { OVERHEAD_BYTES } from '../host/allowances.js';
 import type { Context } from '../host/context.js';
-import type { Room } from '../host/mempool.js';
+import type { NextTransaction, Room } from '../host/mempool.js';
 import type { Config } from '../model/epoch.js';
 import { blockRoom } from '../model/limits.js';
 
@@ -28,15 +28,16 @@ export function pack(context: Context, config: Config, chain: number, congested:
   const rest = { count, bytes: room.bytes - systemBytes };
   const users = canAffordFullBlocks(context, chains)
     ? pools.transactions.select(chain, chains, rest)
-    : packWithCare(context, chain, chains, rest);
+    : packWithCare(context, config, chain, rest);
   return [...system, ...users];
 }
 
 /** Whether `pack` would take a user's transaction. */
-export function hasUserWork(context: Context, chain: number, chains: number): boolean {
+export function hasUserWork(context: Context, config: Config, chain: number): boolean {
+  const { chains } = config;
   if (!context.pools.transactions.hasWork(chain, chains)) return false;
   if (canAffordFullBlocks(context, chains)) return true;
-  return packWithCare(context, chain, chains, { ...blockRoom(chains), count: 1 }).length > 0;
+  return packWithCare(context, config, chain, { ...blockRoom(chains), count: 1 }).length > 0;
 }
 
 function canAffordFullBlocks(context: Context, chains: number): boolean {
@@ -51,17 +52,27 @@ function spareOf({ allowances, keys }: Context, chains: number): { small: number
 }
 
 /**
- * Senders have wasted most of this node's allowance. It now risks one transaction of each, so that
- * each further loss costs a sender a fee, and large ones wait in turn while small ones go on.
+ * Small transactions get all that is forgiven before a large one gets any, so the loss of one must
+ * cost somebody a fee. Those that declare most of a block could overflow the carry-over queue for
+ * the price of one a block, and one that the queue has let go could come back for nothing.
  */
-function packWithCare(context: Context, chain: number, chains: number, room: Room): Hash[] {
+function countsAsSmall({ raw, gasLimit, wasReleased }: NextTransaction, config: Config): boolean {
+  return raw.length <= SMALL_BYTES && gasLimit <= config.gasLimit / 2 && !wasReleased;
+}
+
+/**
+ * Senders have wasted most of this node's allowance. It now risks one transaction of each, and
+ * large ones wait in turn while small ones go on.
+ */
+function packWithCare(context: Context, config: Config, chain: number, room: Room): Hash[] {
+  const { chains } = config;
   const spare = spareOf(context, chains);
   const chosen: Hash[] = [];
   let weight = 0;
   let isLargeWaiting = false;
-  for (const { hash, raw } of context.pools.transactions.nextOfEachSender(chain, chains)) {
+  for (const next of context.pools.transactions.nextOfEachSender(chain, chains)) {
     if (chosen.length >= room.count) break;
-    const isSmall = raw.length <= SMALL_BYTES;
+    const [{ hash, raw }, isSmall] = [next, countsAsSmall(next, config)];
     const heavier = weight + raw.length + OVERHEAD_BYTES;
     if (!isSmall && isLargeWaiting) continue;
     if (heavier <= (isSmall ? spare.small : spare.large) && weight + raw.length <= room.bytes) {

@@ -19,17 +19,27 @@ function setUp(leftBytes: number, config = {}) {
   context.pools.transactions = pool;
   context.allowances.leftFor = () => leftBytes;
   return {
-    send(user: string, { nonce = 0, bytes = 0 } = {}) {
-      const fields = { nonce, data: new Uint8Array(bytes), gas: 21_000 + 10 * bytes };
+    send(user: string, { nonce = 0, bytes = 0, gas = 21_000 + 10 * bytes } = {}) {
+      const fields = { nonce, data: new Uint8Array(bytes), gas };
       return pool.add(Signer.named(user, CHAIN_ID).sign(fields).raw).hash;
     },
     /** Puts transactions of these sizes in line, in this order. Each is named by its place. */
     line(...sizes: number[]) {
       pool.nextOfEachSender = () =>
-        sizes.map((size, hash) => ({ hash, raw: new Uint8Array(size) }));
+        sizes.map((size, hash) => ({ hash, raw: new Uint8Array(size), gasLimit: 21_000n }));
     },
     packed: (congested = false) => pack(context, { ...epoch.config, ...config }, 0, congested),
-    hasWork: () => hasUserWork(context, 0, 1),
+    hasWork: () => hasUserWork(context, { ...epoch.config, ...config }, 0),
+    release(hash) {
+      pool.markOrdered([hash]);
+      pool.applyOutcome({
+        nextBaseFee: GWEI,
+        executed: [],
+        dropped: [],
+        released: [hash],
+        debited: [],
+      });
+    },
   };
 }
 
@@ -59,6 +69,18 @@ describe('what a proposer packs', () => {
       const { line, packed } = setUp(MIB + 400);
       line(110, 400, 110);
       assert.deepEqual(packed(), [0]);
+    });
+
+    it('spends the reserve for small transactions on none that could be lost for free', () => {
+      const { send, release, packed } = setUp(2 * MIB, { gasLimit: 30_000_000 });
+      const sent = [
+        send('alice', { gas: 15_000_001 }),
+        send('bob'),
+        send('carol', { gas: 15_000_000 }),
+      ];
+      assert.deepEqual(packed(), [sent[1], sent[2]]);
+      release(sent[1]);
+      assert.deepEqual(packed(), [sent[2]]);
     });
 
     it('starts no height for a transaction that it cannot afford', () => {
