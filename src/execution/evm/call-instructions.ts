@@ -64,14 +64,17 @@ function call(kind: CallKind): HostInstruction {
     if (kind === 'CALL') frame.charge(newAccountGas(environment, target, value));
 
     const gas = takeGas(frame, wantedGas) + (value > 0n ? STIPEND_GAS : 0);
-    function reply({ fault, gasLeft, output }: Result): undefined {
+    function reply({ fault, gasLeft, output }: Result): void {
       frame.gas += gasLeft;
       frame.returnData = output;
       if (destination.length > 0)
         frame.view(destination).set(output.subarray(0, destination.length));
       frame.pushNumber(fault ? 0 : 1);
     }
-    if (!canOpenFrame(frame, environment, value)) return reply(refusal(gas));
+    if (!canOpenFrame(frame, environment, value)) {
+      reply(refusal(gas));
+      return undefined;
+    }
     return {
       kind,
       code: target,
@@ -106,12 +109,15 @@ function create(kind: 'CREATE' | 'CREATE2'): HostInstruction {
       ? addressOfHash(Uint8Array.of(0xff), fromHex(caller), salt, keccak256(initCode))
       : createdAddress(caller, nonce);
     const gas = takeGas(frame);
-    function reply({ fault, gasLeft, output }: Result): undefined {
+    function reply({ fault, gasLeft, output }: Result): void {
       frame.gas += gasLeft;
       frame.returnData = fault ? output : NO_OUTPUT;
       frame.pushHex(fault ? '0x' : address);
     }
-    if (!canOpenFrame(frame, environment, value) || nonce >= MAX_NONCE) return reply(refusal(gas));
+    if (!canOpenFrame(frame, environment, value) || nonce >= MAX_NONCE) {
+      reply(refusal(gas));
+      return undefined;
+    }
     environment.state.setFunds(caller, nonce + 1n, balance);
     environment.substate.makeWarm(address);
     const data = { start: span.start, length: 0 };

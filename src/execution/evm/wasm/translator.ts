@@ -114,14 +114,14 @@ class Segment {
   private jump(target: w.Word, dispatch: Label, later: ReadonlyMap<number, Label>): void {
     const { writer } = this;
     const known = w.constantOf(target);
-    if (known === undefined) writer.aimAt(target);
-    else if (!this.destinations.has(Number(known))) return writer.exit(EXIT.invalidJump);
-    else {
+    if (known === undefined) {
+      writer.aimAt(target);
+      writer.f.branch(dispatch);
+    } else if (this.destinations.has(Number(known))) {
       const ahead = later.get(Number(known) - this.base);
-      if (ahead) return writer.f.branch(ahead);
-      writer.f.set(writer.pc, i32.const(Number(known)));
-    }
-    writer.f.branch(dispatch);
+      if (!ahead) writer.f.set(writer.pc, i32.const(Number(known)));
+      writer.f.branch(ahead ?? dispatch);
+    } else writer.exit(EXIT.invalidJump);
   }
 
   /** Bytes past the end of the code are zero. */
