@@ -51,7 +51,9 @@ export function ContractView({ contract, head }: { contract: Contract; head: Hea
     abi.filter((item) => item.type === 'function').map((item) => [formatAbiItem(item), item]),
   );
   const forms = (keep: (item: AbiFunction) => boolean): VNode => {
-    const kept = [...functions].filter(([, item]) => keep(item));
+    const kept = [...functions]
+      .filter(([, item]) => keep(item))
+      .sort(([a], [b]) => a.localeCompare(b));
     if (kept.length === 0) return <Empty>There are no such functions.</Empty>;
     return (
       <div>

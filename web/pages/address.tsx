@@ -115,7 +115,7 @@ function Details(view: View): VNode {
             href={hrefWith({ ...NEWEST, tab: each })}
             aria-current={each === tab ? 'page' : undefined}
           >
-            {token && each === 'transfers' ? 'Tokens it holds' : TABS[each]}
+            {token && each === 'transfers' ? 'Other tokens' : TABS[each]}
           </a>
         ))}
       </nav>
