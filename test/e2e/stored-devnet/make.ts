@@ -8,13 +8,13 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { Interface } from 'ethers/abi';
-import { randomnessAbi } from '../../../src/system/abis.js';
-import { RANDOMNESS_ADDRESS } from '../../../src/system/addresses.js';
+import { randomnessAbi, stakingAbi } from '../../../src/system/abis.js';
+import { RANDOMNESS_ADDRESS, STAKING_ADDRESS } from '../../../src/system/addresses.js';
 import { blockAt, blockNumber, rpc, scratchFolder } from '../../support/devnet.js';
 import { startTestDevnet } from '../../support/devnet.js';
 import { epochAfter } from '../../support/loaded-devnet.js';
 import { fundSenders, sendAll } from '../../support/senders.js';
-import { GWEI } from '../../support/signer.js';
+import { ETHER, GWEI } from '../../support/signer.js';
 
 /** Its constructor stores the block's randomness and logs, and its code returns what was stored. */
 const KEEPER = '0x445f555f5fa0675f545f5260205ff35f5260086018f3';
@@ -26,13 +26,19 @@ if (existsSync(archive)) throw new Error(`${archive} exists; a released fixture 
 
 async function makeHistory({ rpcUrl }) {
   const [sender] = await fundSenders(rpcUrl, 1);
-  const request = new Interface(randomnessAbi).encodeFunctionData('request');
+  const randomness = new Interface(randomnessAbi);
+  const request = randomness.encodeFunctionData('request');
+  const callback = randomness.encodeFunctionData('requestWithCallback', [50_000]);
+  const { address } = await rpc(rpcUrl, 'dexon_nodeInfo');
+  const delegation = new Interface(stakingAbi).encodeFunctionData('delegate', [address]);
   const receipts = await sendAll(rpcUrl, [
     sender.next({ to: '0x', data: KEEPER, gas: 200_000 }),
     sender.next({ to: RANDOMNESS_ADDRESS, data: request, gas: 200_000 }),
+    sender.next({ to: RANDOMNESS_ADDRESS, data: callback, value: ETHER, gas: 300_000 }),
+    sender.next({ to: STAKING_ADDRESS, data: delegation, value: 100n * ETHER, gas: 500_000 }),
     sender.next({ value: 1n }),
   ]);
-  // Behind a gap, these stay in the journal: one as it is, and one as the reason for its drop.
+  // Behind a gap, these stay in the pool's store: one as it is, and one as the reason for its drop.
   const gap = sender.next({});
   const replaced = sender.sign({ nonce: sender.nonce });
   const waiting = sender.next({ tip: 2n * GWEI });

@@ -14,7 +14,8 @@ import { until } from '../../support/wait.js';
 
 const HERE = fileURLToPath(new URL('.', import.meta.url));
 const versions = readdirSync(HERE).flatMap((name) => /^(.+)\.tar\.gz$/.exec(name)?.[1] ?? []);
-assert.ok(versions.includes('0.1.0'), 'the stored devnet of the first release is missing');
+for (const version of ['0.1.0', '0.2.0'])
+  assert.ok(versions.includes(version), `the stored devnet of ${version} is missing`);
 
 for (const version of versions) {
   describe(`the devnet that release ${version} stored`, function () {
