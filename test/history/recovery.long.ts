@@ -3,7 +3,6 @@ import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { createInterface } from 'node:readline';
 import { Indexer } from '../../src/history/indexer.js';
 import { INDEX_FORMAT, readProgress } from '../../src/history/records.js';
 import { openChainStore } from '../../src/storage/chain-store.js';
@@ -13,15 +12,15 @@ import { startRpcNode } from '../support/rpc-node.js';
 import { until } from '../support/wait.js';
 import { openShop } from './shop.js';
 
-/** Builds the index as a node does, and prints how far it is whenever that changes. */
+/** Builds the index as a node does, and is killed as soon as it has made progress. */
 const INDEXING = `
   import { openIndex } from './dist/history/open-index.js';
   import { openChainStore } from './dist/storage/chain-store.js';
   const [chain, dir] = process.argv.slice(1);
   const { index } = await openIndex(dir, await openChainStore(chain), console);
-  let { lastBlock } = index.status();
+  const { lastBlock } = index.status();
   setInterval(() => {
-    if (lastBlock !== (lastBlock = index.status().lastBlock)) console.log(String(lastBlock));
+    if (index.status().lastBlock !== lastBlock) process.kill(process.pid, 'SIGKILL');
   }, 1);
 `;
 
@@ -73,13 +72,14 @@ describe('the address index of a real process', function () {
     let kills = 0;
     for (let reached = 0; reached < head; kills++) {
       const command = ['--input-type=module', '--eval', INDEXING, chain, killed];
-      const child = spawn(process.execPath, command, { stdio: ['ignore', 'pipe', 'inherit'] });
-      const exited = once(child, 'exit');
-      const [line] = await once(createInterface(child.stdout), 'line');
-      child.kill('SIGKILL');
-      await exited;
-      assert(Number(line) > reached, 'it goes on from where it was');
-      reached = Number(line);
+      const child = spawn(process.execPath, command, { stdio: 'inherit', timeout: 120_000 });
+      assert.deepEqual(await once(child, 'exit'), [null, 'SIGKILL']);
+      // It may have stored more than it had reported.
+      const [store, db] = [await openChainStore(chain), await openDatabase(killed, INDEX_FORMAT)];
+      const { lastBlock } = readProgress(db, store);
+      await Promise.all([store.close(), db.close()]);
+      assert(lastBlock > reached, 'it goes on from where it was');
+      reached = lastBlock;
     }
     assert(kills >= 3, `it was killed only ${kills} times`);
 
