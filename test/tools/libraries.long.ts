@@ -48,8 +48,17 @@ describe('ethers', () => {
       'both have heard',
       async () => (await mined(probe.store(3, 3))) && heard.size === 2,
     );
+    // Nor when it has ended, and destroying the provider before then throws where nobody can catch it.
+    const send = socket.send.bind(socket);
+    const unsubscribed = new Promise((resolve) => {
+      socket.send = (method, params) => {
+        const answer = send(method, params);
+        if (method === 'eth_unsubscribe') resolve(answer);
+        return answer;
+      };
+    });
     for (const listener of listeners) await listener.removeAllListeners();
-    await socket.getBlockNumber();
+    assert.equal(await unsubscribed, true);
     await socket.destroy();
   });
 });
