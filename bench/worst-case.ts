@@ -131,7 +131,7 @@ const WORK: Record<string, { code: string; data?: string; others?: string[] }> =
   Identity: precompile(4, scalar),
   'modexp, 8 bytes': modexp(8, 75),
   'modexp, 32 bytes': modexp(32, 32),
-  'modexp, 512 bytes': modexp(512, 32, 400_000),
+  'modexp, 512 bytes': modexp(512, 32, 2_200_000),
   'BN254 add': precompile(6, bnG1 + bnG1),
   'BN254 multiply': precompile(7, bnG1 + scalar),
   'BN254 pairing': precompile(8, (bnG1 + bnG2).repeat(8), 400_000),
