@@ -1,5 +1,6 @@
 /** Our EVM, interpreted, translated and switching between the two, beside the stock library. */
 import assert from 'node:assert/strict';
+import { mock } from 'node:test';
 import { createTx } from '@ethereumjs/tx';
 import { createAddressFromString } from '@ethereumjs/util';
 import { runTx } from '@ethereumjs/vm';
@@ -38,6 +39,18 @@ const BLOCK = {
   mixHash: `0x${'3c'.repeat(32)}` as const,
 };
 
+const fieldsOf = (gas) => ({
+  type: 2,
+  to: CONTRACTS[0],
+  nonce: 0n,
+  value: 0n,
+  data: new Uint8Array(),
+  gasLimit: INTRINSIC_GAS + BigInt(gas),
+  maxFeePerGas: 9n,
+  maxPriorityFeePerGas: 1n,
+  accessList: [],
+});
+
 /** The first contract is the one that is called. */
 async function setUp(codes: string[], evm: keyof typeof FORKS = 'osaka') {
   const contract = (code) => ({
@@ -53,17 +66,6 @@ async function setUp(codes: string[], evm: keyof typeof FORKS = 'osaka') {
   const store = new MemoryState();
   const root = allocate(allocation, store);
   const twin = await plainTwin(CHAIN_ID, allocation, () => ZERO_HASH, evm);
-  const fieldsOf = (gas) => ({
-    type: 2,
-    to: CONTRACTS[0],
-    nonce: 0n,
-    value: 0n,
-    data: new Uint8Array(),
-    gasLimit: INTRINSIC_GAS + BigInt(gas),
-    maxFeePerGas: 9n,
-    maxPriorityFeePerGas: 1n,
-    accessList: [],
-  });
 
   async function ours(gas, policy) {
     const state = new FlatState(store, root);
@@ -219,6 +221,34 @@ describe('our EVM, beside the stock library', () => {
         [2, 2],
       ],
     );
+  });
+
+  it('reads code once in a transaction, though it be more than the caches hold', async () => {
+    const others = Array.from({ length: 400 }, (_, i): Address => `0x${'a'.repeat(36)}${1000 + i}`);
+    const calls = others.map((address) => `5f5f5f5f5f${push(BigInt(address))}5af150`).join('');
+    const contract = (code) => ({ balance: 0n, code: fromHex(`0x${code}`) });
+    const store = new MemoryState();
+    const root = allocate(
+      new Map([
+        [SENDER, { balance: 2n ** 80n }],
+        [CONTRACTS[0], contract(calls + calls)],
+        ...others.map((address) => [address, contract('00'.repeat(24_556) + address.slice(2))]),
+      ]),
+      store,
+    );
+    const loads = mock.method(store, 'loadCode');
+    const state = new Overlay(new FlatState(store, root));
+    const { fault } = await runTransaction(
+      new Machine(FORKS.osaka, state, () => ZERO_HASH),
+      BLOCK,
+      {
+        ...fieldsOf(2_000_000),
+        sender: SENDER,
+        authorizationList: [],
+      },
+    );
+    assert.equal(fault, undefined);
+    assert.equal(loads.mock.callCount(), 1 + others.length);
   });
 
   it('translates code only once it has paid in gas that it used itself', async () => {

@@ -11,6 +11,7 @@ import { toG1 } from '../../src/crypto/mcl.js';
 import { fromHex, toHex, ZERO_HASH } from '../../src/encoding/hex.js';
 import { Machine } from '../../src/execution/evm/machine.js';
 import { createFork, plainFork } from '../../src/execution/evm/fork.js';
+import { loadKzg, portableKzg } from '../../src/execution/evm/kzg.js';
 import { FlatState } from '../../src/execution/state/flat-state.js';
 import { Overlay } from '../../src/execution/state/overlay.js';
 import { EMPTY_ROOT } from '../../src/storage/trie/update.js';
@@ -24,14 +25,17 @@ const plain = await createEVM({ common: plainFork(1, 'osaka') });
 const words = (bytes: number, ...values: bigint[]) =>
   values.map((value) => value.toString(16).padStart(2 * bytes, '0')).join('');
 
-/** The output, or undefined if the call failed. A failure takes all the gas. */
-async function call(evm, address: number, input: string, gasLimit = 30_000_000n) {
+/** A failure takes all the gas. */
+async function outcomeOf(evm, address: number, input: string, gasLimit = 30_000_000n) {
   const to = createAddressFromBigInt(BigInt(address));
   const { execResult } = await evm.runCall({ to, data: fromHex(`0x${input}`), gasLimit });
-  if (!execResult.exceptionError) return toHex(execResult.returnValue).slice(2);
+  if (!execResult.exceptionError) return { output: toHex(execResult.returnValue).slice(2) };
   assert.equal(execResult.executionGasUsed, gasLimit);
-  return undefined;
+  return { fault: execResult.exceptionError.error };
 }
+
+/** The output, or undefined if the call failed. */
+const call = async (...args: Parameters<typeof outcomeOf>) => (await outcomeOf(...args)).output;
 
 function agreeOn(address: number, inputs: fc.Arbitrary<string>, numRuns: number) {
   return fc.assert(
@@ -119,6 +123,54 @@ describe('the precompiles that are not the stock ones', () => {
     );
   });
 
+  it('check pairings on BN254 as the stock one does, and fail in the same way', async () => {
+    const { Fp, Fp2, Fr } = bn254.fields;
+    const [first, second] = [bn254.G1.Point.BASE, bn254.G2.Point.BASE];
+    const p = (point) => words(32, point.x, point.y);
+    const q = ({ x, y }) => words(32, x.c1, x.c0, y.c1, y.c0);
+    const x = Fp2.fromBigTuple([1n, 0n]);
+    const y = Fp2.sqrt(Fp2.add(Fp2.pow(x, 3n), bn254.G2.Point.CURVE().b));
+    const outsider = bn254.G2.Point.fromAffine({ x, y });
+    const outsiderTimesOrder = outsider.multiplyUnsafe(Fr.ORDER - 1n).add(outsider);
+    const [noP, noQ] = [words(32, 0n, 0n), words(32, 0n, 0n, 0n, 0n)];
+    const one = p(first) + q(second);
+    const inverse = p(first.negate()) + q(second);
+    const balanced =
+      p(first.multiply(6n)) +
+      q(second.multiply(35n)) +
+      p(first.multiply(210n).negate()) +
+      q(second);
+    const holds = [
+      '',
+      noP + q(second),
+      p(first) + noQ,
+      noP + noQ,
+      one + noP + noQ + inverse,
+      balanced,
+    ];
+    const fails = [one, one + one, balanced + inverse];
+    const malformed = [
+      noP + q(outsider),
+      noP + q(outsiderTimesOrder),
+      noP + q(outsiderTimesOrder.add(second)),
+      noP + words(32, 0n, 0n, 0n, 1n),
+      noP + words(32, Fp.ORDER, 0n, 0n, 0n),
+      noP + words(32, second.x.c1, second.x.c0, second.y.c1, second.y.c0 + Fp.ORDER),
+      words(32, 1n, 3n) + noQ,
+      words(32, Fp.ORDER, 0n) + noQ,
+      words(32, 1n + Fp.ORDER, 2n) + words(32, Fp.ORDER, 0n, 0n, 0n),
+      one + inverse + noP + q(outsider),
+      `${one}00`,
+    ];
+    for (const [inputs, output] of [[holds, words(32, 1n)], [fails, words(32, 0n)], [malformed]]) {
+      for (const input of inputs) {
+        const outcome = await outcomeOf(ours, 8, input);
+        assert.equal(outcome.output, output, input);
+        assert.deepEqual(outcome, await outcomeOf(plain, 8, input), input);
+      }
+    }
+  });
+
   it('evaluate a KZG opening', async () => {
     // The polynomial x has the setup's own point as its commitment, and G1's base as every proof.
     const commitment = trustedSetup.g1_monomial[1];
@@ -126,6 +178,45 @@ describe('the precompiles that are not the stock ones', () => {
     const input = (y) => hash + words(32, 9n, y) + commitment.slice(2) + G1.Point.BASE.toHex();
     assert.equal(await call(ours, 10, input(9n)), words(32, 4096n, R));
     assert.equal(await call(ours, 10, input(8n)), undefined);
+  });
+
+  it('accept the same KZG openings in native code as in JavaScript', async () => {
+    const [native, portable] = [await loadKzg(), await portableKzg()];
+    assert.notEqual(native.constructor, portable.constructor);
+    const [x, one] = [trustedSetup.g1_monomial[1].slice(2), G1.Point.BASE.toHex()];
+    const zero = `c0${words(47, 0n)}`;
+    const verdicts = (commitment, z, y, proof) =>
+      [native, portable].map((each) =>
+        each.verifyProof(`0x${commitment}`, `0x${words(32, z)}`, `0x${words(32, y)}`, `0x${proof}`),
+      );
+    const valid = [
+      [x, 0n, 0n, one],
+      [x, R - 1n, R - 1n, one],
+      [one, 5n, 1n, zero],
+      [zero, 5n, 0n, zero],
+    ];
+    for (const each of valid) assert.deepEqual(verdicts(...each), [true, true]);
+    // Each would be valid if its scalars were reduced, or its point were read leniently.
+    const falseZeros = ['00', '40', '80', 'e0', 'c1'].map((flags) => flags + words(47, 0n));
+    falseZeros.push(`c0${words(47, 1n)}`, words(48, (0xc0n << 376n) + P));
+    const unflagged = words(48, base.x);
+    const double = G1.Point.BASE.double();
+    const unreduced = words(48, BigInt(`0x${double.toHex()}`) + P);
+    const outsider = `80${words(47, 4n)}`;
+    const invalid = [
+      [x, R + 9n, 9n, one],
+      [x, 9n, R + 9n, one],
+      [x, 9n, 9n, unflagged],
+      [unflagged, 5n, 1n, zero],
+      [unreduced, 5n, 2n, zero],
+      [outsider, 5n, 0n, zero],
+      [zero, 5n, 0n, outsider],
+      ...falseZeros.flatMap((point) => [
+        [point, 5n, 0n, zero],
+        [zero, 5n, 0n, point],
+      ]),
+    ];
+    for (const each of invalid) assert.deepEqual(verdicts(...each), [false, false], String(each));
   });
 
   it('do BLS12-381 arithmetic as the portable one does', async () => {
@@ -156,6 +247,7 @@ describe('the precompiles that are not the stock ones', () => {
   it("leave mcl's settings as the rest of the node needs them", async () => {
     const outsider = fromHex(`0x80${words(47, 4n)}`);
     await call(ours, 12, g1(G1.Point.BASE) + words(32, 1n));
+    await call(ours, 7, words(32, 1n, 2n, 3n));
     assert.doesNotThrow(() => toG1(outsider));
   });
 });

@@ -53,6 +53,7 @@ interface OpenMessage {
 export const MAX_BALANCE = 2n ** 256n - 1n;
 const MAX_CODE_BYTES = 24_576;
 const CODE_BYTE_GAS = 200;
+const NO_CODE = new Uint8Array();
 
 const INSTRUCTIONS = new Map([...HOST_INSTRUCTIONS, ...CALL_INSTRUCTIONS]);
 const FAULTS = new Map<number, Result>([
@@ -67,6 +68,11 @@ export class Execution implements Environment {
   readonly substate: Substate;
   readonly chainId: bigint;
   private readonly core = threadCore();
+  /**
+   * Only a transaction's first use of an account pays for reading its code, so no cache may let the
+   * code go before the transaction ends. That price also bounds this map.
+   */
+  private readonly programs = new Map<Hash, Program>();
 
   constructor(
     private readonly host: Host,
@@ -109,9 +115,7 @@ export class Execution implements Environment {
   }
 
   codeOf(address: Address): Uint8Array {
-    const code = this.state.code(address);
-    if (code[0] !== RESERVED_BYTE || delegateOf(code)) return code;
-    throw new UnusualError('code that only a genesis file can hold');
+    return this.programOf(address)?.code ?? NO_CODE;
   }
 
   accessGas(address: Address): number {
@@ -128,6 +132,19 @@ export class Execution implements Environment {
     const payee = state.account(to) ?? EMPTY_ACCOUNT;
     if (payee.balance + value > MAX_BALANCE) throw new UnusualError('a balance overflows');
     state.setFunds(to, payee.nonce, payee.balance + value);
+  }
+
+  private programOf(address: Address): Program | undefined {
+    const { codeHash } = this.state.account(address) ?? EMPTY_ACCOUNT;
+    if (codeHash === EMPTY_CODE_HASH) return undefined;
+    let program = this.programs.get(codeHash);
+    if (program) return program;
+    program = Program.of(codeHash, () => this.state.codeByHash(codeHash));
+    if (program.code[0] === RESERVED_BYTE && !delegateOf(program.code)) {
+      throw new UnusualError('code that only a genesis file can hold');
+    }
+    this.programs.set(codeHash, program);
+    return program;
   }
 
   private firstMessage({ address, isCreation, value, input, gas }: Entry): Message {
@@ -157,10 +174,8 @@ export class Execution implements Environment {
     if (kind !== 'DELEGATECALL') this.transfer(caller, address, value);
     const precompile = this.host.precompileAt(code);
     if (precompile) return precompile(this.core.span(data.start, data.length), gas);
-    const owner = delegateOf(this.codeOf(code)) ?? code;
-    const { codeHash } = this.state.account(owner) ?? EMPTY_ACCOUNT;
-    if (codeHash === EMPTY_CODE_HASH) return success(gas);
-    return new Frame(this.core, Program.of(codeHash, this.codeOf(owner)), message);
+    const program = this.programOf(delegateOf(this.codeOf(code)) ?? code);
+    return program ? new Frame(this.core, program, message) : success(gas);
   }
 
   private startCreation(message: Message, initCode: Uint8Array): Frame | Result {

@@ -35,6 +35,7 @@ const translations = new BoundedCache<Program, Translation>(
 export class Program {
   /** The code, its padding and the bitmap of its jump destinations, as a frame holds them. */
   readonly image: Uint8Array;
+  readonly code: Uint8Array;
   readonly size: number;
   /** Since it was last translated. The host's instructions do not count, nor do other frames. */
   interpretedGas = 0;
@@ -44,20 +45,17 @@ export class Program {
     const jumps = code.length + CODE_PADDING;
     const image = (this.image = new Uint8Array(jumps + Math.ceil(code.length / 8)));
     image.set(code);
+    this.code = image.subarray(0, code.length);
     for (let pc = 0; pc < code.length; pc += lengthOf(code[pc] ?? 0)) {
       const index = jumps + (pc >> 3);
       if (code[pc] === JUMPDEST) image[index] = (image[index] ?? 0) | (1 << (pc & 7));
     }
   }
 
-  static of(codeHash: Hash, code: Uint8Array): Program {
+  static of(codeHash: Hash, load: () => Uint8Array): Program {
     let program = programs.get(codeHash);
-    if (!program) programs.set(codeHash, (program = new Program(code)));
+    if (!program) programs.set(codeHash, (program = new Program(load())));
     return program;
-  }
-
-  get code(): Uint8Array {
-    return this.image.subarray(0, this.size);
   }
 
   translated(): Run {

@@ -13,7 +13,7 @@ import type { Overlay } from './overlay.js';
 /** Each is the size of one generation of a cache. */
 const CACHED_ACCOUNTS = 16_384;
 const CACHED_SLOTS = 16_384;
-/** The interpreter's analysis lives as long as the code, and takes about ten times its size. */
+/** Small, because our EVM keeps the code that it runs in a cache of its own. */
 const CACHED_CODE_BYTES = 1024 * 1024;
 
 /** The newest state: flat maps of what was used lately, in front of the trie. */
