@@ -15,6 +15,7 @@ const ENTRIES = {
   dexon: 'dist/cli/main.js',
   'execution-worker': 'dist/execution/worker.js',
   'index-worker': 'dist/history/worker.js',
+  'recovery-worker': 'dist/pool/recovery/worker.js',
   'snapshot-worker': 'dist/snapshot/serve/worker.js',
   'query-worker': 'dist/rpc/query/worker.js',
 };

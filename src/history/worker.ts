@@ -1,23 +1,21 @@
 /** The index thread. It reads the stored chain, so no receipt and no vote ever waits for it. */
 import assert from 'node:assert/strict';
-import { getPriority, setPriority } from 'node:os';
 import { parentPort, workerData } from 'node:worker_threads';
 import { openChainStore } from '../storage/chain-store.js';
 import { openDatabase } from '../storage/database.js';
+import { lowerThreadPriority } from '../util/thread-priority.js';
 import { Indexer } from './indexer.js';
 import type { IndexRequest, IndexSettings } from './open-index.js';
 import { INDEX_FORMAT } from './records.js';
 
 const NICENESS = 8;
-const MAX_NICENESS = 19;
 
 assert(parentPort, 'this file runs as a worker thread');
 const { chainDir, dir } = workerData as IndexSettings;
 const store = await openChainStore(chainDir);
 const db = await openDatabase(dir, INDEX_FORMAT);
 
-// Where cores are short, consensus comes first. Only on Linux is a priority a single thread's.
-if (process.platform === 'linux') setPriority(Math.min(getPriority() + NICENESS, MAX_NICENESS));
+lowerThreadPriority(NICENESS);
 
 const closing = new AbortController();
 let wake = (): void => undefined;

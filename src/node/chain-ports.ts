@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import type { NodeFolder } from '../config/node-folder.js';
 import type { Chain } from '../execution/open-chain.js';
+import type { SenderRecovery } from '../pool/recovery/sender-recovery.js';
 import { TransactionPool } from '../pool/transaction-pool.js';
 import type { ChainStore } from '../storage/chain-store.js';
 import type { ExecutedChain } from './replica/ports.js';
@@ -29,7 +30,11 @@ export function storedHead(store: ChainStore): StoredHead {
   };
 }
 
-export function createPool(store: ChainStore, { genesis, settings }: NodeFolder): TransactionPool {
+export function createPool(
+  store: ChainStore,
+  { genesis, settings }: NodeFolder,
+  recovery?: SenderRecovery,
+): TransactionPool {
   const pool = new TransactionPool({
     chainId: genesis.chainId,
     chain: {
@@ -40,6 +45,7 @@ export function createPool(store: ChainStore, { genesis, settings }: NodeFolder)
     baseFee: store.head().nextBaseFee,
     minBaseFee: genesis.minBaseFee,
     allowUnprotected: settings.allowUnprotected,
+    recovery,
   });
   pool.markOrdered(store.queue().map(({ hash }) => hash));
   return pool;

@@ -8,6 +8,7 @@ import { chainSpecOf } from '../genesis/genesis.js';
 import { openIndex } from '../history/open-index.js';
 import { startTransport } from '../network/start-transport.js';
 import { PoolStore } from '../pool/pool-store.js';
+import { SenderRecovery } from '../pool/recovery/sender-recovery.js';
 import type { Backend } from '../rpc/chain/backend.js';
 import { startRpcServer } from '../rpc/server.js';
 import { SnapshotServer } from '../snapshot/serve/snapshot-server.js';
@@ -65,7 +66,10 @@ async function assemble(
   const chain = resources.own(await openChain(paths.chain, chainSpecOf(genesis), settings));
   const { store, genesisHash } = chain;
   const voteLog = resources.own(await openVoteLogStore(paths.votes, genesisHash));
-  const pool = createPool(store, folder);
+  const recovery = resources.own(
+    new SenderRecovery((err) => log.warn({ err }, 'a thread that recovers senders has stopped')),
+  );
+  const pool = createPool(store, folder, recovery);
   const poolStore = resources.own(await PoolStore.open(paths.pool, pool, onFault));
   const isIndexed = settings.addressIndex ?? genesis.development;
   const indexing = isIndexed

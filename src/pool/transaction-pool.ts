@@ -17,6 +17,7 @@ import { TransactionError, type CheckedTransaction } from '../transaction/transa
 import { RecentMap } from '../util/recent-map.js';
 import { DROP_REASONS, POOL_LIMITS, type PoolLimits } from './limits.js';
 import { PoolContents, type PoolChain, type PoolOutcome } from './pool-contents.js';
+import type { SenderRecovery } from './recovery/sender-recovery.js';
 import type { SenderQueue } from './sender-queue.js';
 
 export type { PoolChain, PoolOutcome };
@@ -31,6 +32,7 @@ export interface PoolOptions {
   /** Whether users may submit transactions without a chain id. Gossip may always carry them. */
   readonly allowUnprotected: boolean;
   readonly limits?: PoolLimits;
+  readonly recovery?: SenderRecovery | undefined;
 }
 
 export type TransactionStatus =
@@ -69,10 +71,19 @@ export class TransactionPool extends EventEmitter<PoolEvents> implements UserMem
     return this.contents.size;
   }
 
+  /** Says which transactions are about to be added, in order. Call the result when they have been. */
+  expect(raws: readonly Uint8Array[]): () => void {
+    const { recovery } = this.options;
+    if (!recovery?.isWorthwhile(raws.length)) return () => undefined;
+    const hashed = raws.map((raw) => [keccakHex(raw), raw] as const);
+    return recovery.expect(new Map(hashed.filter(([hash]) => this.find(hash) === undefined)));
+  }
+
   /** From a user. A refusal is a TransactionError. */
   add(raw: Uint8Array): CheckedTransaction {
-    if (this.find(keccakHex(raw)) !== undefined) throw new TransactionError('already known');
-    const transaction = this.decode(raw);
+    const hash = keccakHex(raw);
+    if (this.find(hash) !== undefined) throw new TransactionError('already known');
+    const transaction = this.decode(hash, raw);
     if (transaction.chainId === undefined && !this.options.allowUnprotected) {
       throw new TransactionError('only replay-protected (EIP-155) transactions allowed over RPC');
     }
@@ -83,9 +94,10 @@ export class TransactionPool extends EventEmitter<PoolEvents> implements UserMem
 
   /** From a peer, whose head may differ from ours: only what no state allows is its fault. */
   addGossip(raw: Uint8Array): Verdict {
-    if (this.find(keccakHex(raw)) !== undefined) return 'ignore';
+    const hash = keccakHex(raw);
+    if (this.find(hash) !== undefined) return 'ignore';
     try {
-      return this.admit(this.decode(raw)) === undefined ? 'accept' : 'ignore';
+      return this.admit(this.decode(hash, raw)) === undefined ? 'accept' : 'ignore';
     } catch (error) {
       if (error instanceof TransactionError) return 'reject';
       throw error;
@@ -183,10 +195,10 @@ export class TransactionPool extends EventEmitter<PoolEvents> implements UserMem
     return { pending, queued: all - pending };
   }
 
-  private decode(raw: Uint8Array): CheckedTransaction {
+  private decode(hash: Hash, raw: Uint8Array): CheckedTransaction {
     // A view would keep the whole message that it came in alive, outside the byte bound.
     const own = raw.length === raw.buffer.byteLength ? raw : new Uint8Array(raw);
-    return decodeTransaction(own, this.options.chainId);
+    return decodeTransaction(own, this.options.chainId, this.options.recovery?.senderOf(hash));
   }
 
   private admit(transaction: CheckedTransaction): string | undefined {

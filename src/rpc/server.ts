@@ -44,7 +44,12 @@ export async function startRpcServer(backend: Backend, options: RpcOptions): Pro
   const submitter = new Submitter(backend, options.maxTipDxn);
   const context = { backend, pacer, scanner, queries, submitter, onFault };
   const methods = { ...allMethods(context), ...(isDevelopment && accountMethods(context)) };
-  const dispatcher = new Dispatcher(onCall ? observed(methods, onCall) : methods, pacer, onFault);
+  const dispatcher = new Dispatcher(
+    onCall ? observed(methods, onCall) : methods,
+    pacer,
+    onFault,
+    (requests) => submitter.expect(requests),
+  );
   const listener = await listen(dispatcher, options);
   return {
     url: listener.url,

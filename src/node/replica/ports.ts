@@ -42,6 +42,8 @@ export interface KnownSeals {
 }
 
 export interface UserPool extends UserMempool {
+  /** Says which transactions are about to be added. Call the result when they have been. */
+  expect(raws: readonly Uint8Array[]): () => void;
   addGossip(raw: Uint8Array): Verdict;
   senderOf(hash: Hash): Address | undefined;
   applyOutcome(outcome: Outcome): void;

@@ -28,14 +28,12 @@ export class Relay {
 
   onTransactions({ bodies }: MessageOf<'transactions'>): Verdict {
     if (bodies.length > BATCH.count) return 'reject';
-    let accepted = 0;
-    for (const raw of bodies) {
-      const verdict = isSystemMessage(raw) ? this.system.add(raw) : this.users.addGossip(raw);
-      if (verdict === 'reject') return verdict;
-      if (verdict === 'accept') accepted++;
+    const finish = this.users.expect(bodies);
+    try {
+      return this.admit(bodies);
+    } finally {
+      finish();
     }
-    // Or one good transaction would carry any amount of junk through gossip.
-    return accepted > 0 && 2 * accepted >= bodies.length ? 'accept' : 'ignore';
   }
 
   /** A transaction that a user has put into the pool. */
@@ -70,5 +68,16 @@ export class Relay {
     this.queue = [];
     this.echoes = [];
     return batches.map((bodies) => ({ type: 'transactions', serial: this.serial++, bodies }));
+  }
+
+  private admit(bodies: readonly Uint8Array[]): Verdict {
+    let accepted = 0;
+    for (const raw of bodies) {
+      const verdict = isSystemMessage(raw) ? this.system.add(raw) : this.users.addGossip(raw);
+      if (verdict === 'reject') return verdict;
+      if (verdict === 'accept') accepted++;
+    }
+    // Or one good transaction would carry any amount of junk through gossip.
+    return accepted > 0 && 2 * accepted >= bodies.length ? 'accept' : 'ignore';
   }
 }

@@ -18,6 +18,17 @@ export class Submitter {
     backend.pool.on('removed', (hash) => this.#waiters.get(hash)?.());
   }
 
+  /** Tells the pool of the transactions in a batch, as `TransactionPool.expect` does. */
+  expect(requests: readonly { method: string; params?: unknown }[]): () => void {
+    const raws = requests.flatMap(({ method, params }) => {
+      const hex: unknown = Array.isArray(params) ? params[0] : undefined;
+      const isSend = method.startsWith('eth_sendRawTransaction') && typeof hex === 'string';
+      // What is not hex becomes other bytes here, which the pool is then never asked for.
+      return isSend ? [Buffer.from(hex.slice(2), 'hex')] : [];
+    });
+    return this.backend.pool.expect(raws);
+  }
+
   /** Admits to the pool before it returns, so that a batch keeps its order. */
   submit(raw: Uint8Array): Promise<CheckedTransaction> {
     this.checkTip(raw);

@@ -1,7 +1,7 @@
 /** The query worker's entry point. It reads the chain, and never writes to it. */
-import { getPriority, setPriority } from 'node:os';
 import { parentPort, workerData } from 'node:worker_threads';
 import { openChainStore } from '../../storage/chain-store.js';
+import { lowerThreadPriority } from '../../util/thread-priority.js';
 import { asRpcError } from '../protocol/errors.js';
 import { createAccessList } from './access-list.js';
 import { Caller } from './caller.js';
@@ -12,7 +12,6 @@ import { simulate } from './simulate.js';
 import { replay, traceCall } from './trace.js';
 
 const NICENESS = 4;
-const MAX_NICENESS = 19;
 /** Answers wait no longer than this for the rest of their batch, unless one query is slow. */
 const BATCH_MS = 20;
 
@@ -61,8 +60,7 @@ async function answerBatch(queries: readonly Query[]): Promise<Answer[]> {
   return answers;
 }
 
-// Where cores are short, consensus comes first. Only on Linux is a priority a single thread's.
-if (process.platform === 'linux') setPriority(Math.min(getPriority() + NICENESS, MAX_NICENESS));
+lowerThreadPriority(NICENESS);
 
 parentPort?.on('message', (queries: Query[]) => {
   void answerBatch(queries).then((answers) => parentPort?.postMessage(answers));

@@ -12,6 +12,14 @@ const REQUEST_OVERHEAD_BYTES = 4096;
 /** Settles once the text is written or the client is gone. Notifications get an empty text. */
 export type Reply = (text: string) => Promise<void>;
 
+export interface Request {
+  readonly method: string;
+  readonly params?: unknown;
+}
+
+/** Is shown a batch before its calls start. What it returns is called once they all have. */
+export type BatchPreview = (requests: readonly Request[]) => () => void;
+
 interface Call {
   /** As JSON. Undefined in a notification. */
   readonly id: string | undefined;
@@ -32,6 +40,7 @@ export class Dispatcher {
     methods: Methods,
     private readonly pacer: Pacer,
     private readonly onFault: (error: unknown) => void,
+    private readonly preview?: BatchPreview,
   ) {
     this.#methods = new Map(Object.entries(methods));
   }
@@ -53,8 +62,14 @@ export class Dispatcher {
   async #answerAll(text: string, exchange: Exchange): Promise<string> {
     const { calls, isBatch } = await this.pacer.run(() => parseRequest(text));
     const started: Promise<string>[] = [];
-    for (const call of calls) {
-      await this.pacer.run(() => started.push(this.#answer(call, exchange)));
+    const requests = calls.map(({ request }) => request).filter(isWellFormed);
+    const finish = isBatch ? await this.pacer.run(() => this.preview?.(requests)) : undefined;
+    try {
+      for (const call of calls) {
+        await this.pacer.run(() => started.push(this.#answer(call, exchange)));
+      }
+    } finally {
+      finish?.();
     }
     const answers = (await Promise.all(started)).filter((answer) => answer !== '').join(',');
     return isBatch && answers !== '' ? `[${answers}]` : answers;
@@ -116,7 +131,7 @@ export function errorText(id: string, { code, message, data }: RpcError): string
   return `{"jsonrpc":"2.0","id":${id},"error":${JSON.stringify({ code, message, data })}}`;
 }
 
-function isWellFormed(request: unknown): request is { method: string; params?: unknown } {
+function isWellFormed(request: unknown): request is Request {
   if (!isObject(request) || request.jsonrpc !== '2.0') return false;
   const { id = null, method } = request;
   return typeof method === 'string' && (id === null || isId(id));

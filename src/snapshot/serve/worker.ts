@@ -1,19 +1,18 @@
 /** The thread that answers snapshot requests, so that reading the state never delays a vote. */
 import assert from 'node:assert/strict';
-import { constants, getPriority, setPriority } from 'node:os';
 import { parentPort, workerData } from 'node:worker_threads';
 import * as c from '../../encoding/codec.js';
 import { openChainStore } from '../../storage/chain-store.js';
+import { lowerThreadPriority } from '../../util/thread-priority.js';
 import { answerCodec, type Request } from '../protocol/messages.js';
 import { Answerer } from './answerer.js';
 
 assert(parentPort, 'this file runs as a worker thread');
 const port = parentPort;
 
-// On Linux a priority belongs to one thread. Elsewhere this would slow the whole node.
-if (process.platform === 'linux') {
-  setPriority(Math.max(getPriority(), constants.priority.PRIORITY_BELOW_NORMAL));
-}
+const NICENESS = 10;
+
+lowerThreadPriority(NICENESS);
 
 const store = await openChainStore(workerData as string);
 const answerer = new Answerer(store);
