@@ -209,6 +209,23 @@ describe('our EVM, beside the stock library', () => {
     assert.equal(BigInt(logs[0].topics[0]), 0n);
   });
 
+  it('treats init code that starts with 0xef as the library does', async () => {
+    const fillReturnData = '5f5f60055f60045afa50';
+    for (const evm of ['prague', 'osaka'] as const) {
+      for (const [prefix, length] of [
+        ['ef00', 1],
+        ['ef00', 2],
+        ['ef00', 9],
+        ['ef01', 2],
+      ] as const) {
+        for (const create of [`${push(length)}5f5ff0`, `5f${push(length)}5f6003f5`]) {
+          const store = `7f${prefix.padEnd(64, '0')}5f52`;
+          await compare([`${store}${fillReturnData}${create}${LOG_TOP}3d${LOG_TOP}`], 1e6, evm);
+        }
+      }
+    }
+  });
+
   it('keeps its frames while it waits for a precompile, and another transaction runs', async () => {
     const waiting = (value) =>
       `${push(value)}805f525f5f61010061010060${'0b'}5afa505f51${LOG_TOP}${LOG_TOP}`;

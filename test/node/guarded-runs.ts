@@ -57,6 +57,8 @@ class Run {
   disk: Map<string, Uint8Array>;
   peers;
   skewMs = 0;
+  /** How old the network's last block is. */
+  ageMs = 0;
   head: number;
   isSyncing = false;
   readonly guard: SigningGuard;
@@ -83,7 +85,7 @@ class Run {
         now: () => ({ steadyMs: stage.nowMs, wallMs: START_MS + stage.nowMs + this.skewMs }),
       },
       head: () => {
-        const timeMs = START_MS + stage.nowMs - 1000 * (stage.head - this.head);
+        const timeMs = START_MS + stage.nowMs - this.ageMs - 1000 * (stage.head - this.head);
         return { number: this.head, ledger: { epoch: epoch(), timeMs } };
       },
       headOf: (peer) => (this.peers.some(({ name }) => name === peer) ? stage.head : undefined),

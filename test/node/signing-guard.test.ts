@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { RunBook } from '../../src/node/peers/run-book.js';
 import { Stage, START_MS } from './guarded-runs.js';
 
 describe('the signing guard', () => {
@@ -185,6 +186,43 @@ describe('the signing guard', () => {
     const run = await stage.start({ peers: [] });
     await stage.pass(21);
     assert(run.isSigning);
+  });
+
+  it('is not kept waiting by one peer that replays the reports of a lost vote log', async () => {
+    const lost = await veteran();
+    const reports = [];
+    while (reports.length < 40) {
+      await stage.pass(5);
+      reports.push(lost.runLog.report);
+    }
+    lost.stop();
+    await stage.pass(61);
+    for (const peer of stage.peers) peer.book = new RunBook();
+    const run = await stage.start();
+    for (const [index, report] of reports.entries()) {
+      run.guard.onAnswer('a', run.runLog.report, [report]);
+      await stage.pass(10);
+      assert.equal(run.isSigning, index >= 1);
+    }
+  });
+
+  it('holds a copy of the key while the original signs with a slow clock', async () => {
+    const original = await stage.start({ isUnused: true, skewMs: -3_600_000 });
+    await stage.pass(20);
+    const copy = await stage.start();
+    await stage.pass(120);
+    assert.deepEqual([original.isSigning, copy.isSigning], [true, false]);
+  });
+
+  it('does not let one peer at block 0 clear a lost vote log whose seat came later', async () => {
+    const [seated, head] = [stage.members, stage.head];
+    Object.assign(stage, { members: ['a', 'b', 'c'], head: 0, isHalted: true });
+    const run = await stage.start({ peers: stage.peers.slice(0, 1), ageMs: 3_600_000 });
+    await stage.pass(1);
+    Object.assign(stage, { members: seated, head });
+    Object.assign(run, { peers: stage.peers, head });
+    await stage.pass(60);
+    assert.equal(run.guard.hold, 'voteLogMissing');
   });
 
   it('is not silenced by a forged report, or by a true one of its own past', async () => {

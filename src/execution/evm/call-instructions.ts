@@ -3,7 +3,7 @@ import { keccak256, keccakHex } from '../../crypto/hash.js';
 import { fromHex, type Address } from '../../encoding/hex.js';
 import { rlpHex, rlpList, rlpUint } from '../../encoding/rlp-writer.js';
 import { EMPTY_ACCOUNT, isEmpty } from '../../storage/account.js';
-import { delegateOf } from './delegation.js';
+import { delegateOf, RESERVED_BYTE } from './delegation.js';
 import { WARM_ACCESS_GAS, type Environment, type HostInstruction } from './environment.js';
 import { Halt, type Frame } from './frame.js';
 import { STIPEND_GAS, wordsIn, WRITE_PROTECTION } from './host-instructions.js';
@@ -104,6 +104,11 @@ function create(kind: 'CREATE' | 'CREATE2'): HostInstruction {
     if (span.length > MAX_INITCODE_BYTES) throw INITCODE_TOO_LARGE;
 
     const initCode = frame.view(span);
+    // The library takes this for EOF code and does not try it, unlike Ethereum. The return data stays.
+    if (initCode[0] === RESERVED_BYTE && initCode[1] === 0) {
+      frame.pushHex('0x');
+      return undefined;
+    }
     const { nonce, balance } = environment.state.account(caller) ?? EMPTY_ACCOUNT;
     const address = salt
       ? addressOfHash(Uint8Array.of(0xff), fromHex(caller), salt, keccak256(initCode))

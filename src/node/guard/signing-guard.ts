@@ -11,8 +11,8 @@
 import type { Ledger } from '../../consensus/epoch/ledger.js';
 import type { Delivery } from '../../consensus/model/delivery.js';
 import type { Committee } from '../../consensus/model/epoch.js';
-import { quorum } from '../../consensus/model/quorum.js';
-import type { Address } from '../../encoding/hex.js';
+import { quorum, threshold } from '../../consensus/model/quorum.js';
+import type { Address, Hex } from '../../encoding/hex.js';
 import type { RunReport } from '../peers/greeting.js';
 import { RUN_SILENCE_MS } from '../peers/run-book.js';
 import { isMember } from '../replica/neighbours.js';
@@ -25,6 +25,8 @@ import type { RunLog } from './run-log.js';
 const RECENT_HEAD_MS = 30_000;
 /** A run that is paused or cut off gives up signing before another could take it for dead. */
 const LEASE_MS = QUIET_MS - 2000;
+/** A report made this long before a wait began is of a run that the wait already covers. */
+const OLD_REPORT_MS = 60_000;
 
 export interface GuardOptions {
   readonly self: Address;
@@ -57,6 +59,8 @@ interface Answer {
   reportedAtMs: number;
   /** Where its chain was when this run first heard of it. */
   head: number | undefined;
+  /** The other runs of this key that it knows of. */
+  readonly runs: readonly Hex[];
 }
 
 export class SigningGuard {
@@ -65,6 +69,7 @@ export class SigningGuard {
   /** On the steady clock. */
   #rivalSeenAtMs = -Infinity;
   #advancedAtMs = -Infinity;
+  #waitingSinceMs = -Infinity;
   #hasHadNews = false;
 
   constructor(private readonly options: GuardOptions) {}
@@ -97,11 +102,14 @@ export class SigningGuard {
 
   onAnswer(peer: Address, sent: RunReport, otherRuns: readonly RunReport[]): void {
     const { runLog } = this.options;
-    const news = runLog.takeNews(otherRuns);
-    if (news.length > 0) this.#onNews(news);
     const { markMs = 0, head } = this.#answers.get(peer) ?? {};
     const reportedAtMs = this.#advancedAtMs - (runLog.report.markMs - sent.markMs);
-    if (sent.markMs >= markMs) this.#answers.set(peer, { markMs: sent.markMs, reportedAtMs, head });
+    if (sent.markMs >= markMs) {
+      const runs = otherRuns.map(({ id }) => id);
+      this.#answers.set(peer, { markMs: sent.markMs, reportedAtMs, head, runs });
+    }
+    const news = runLog.takeNews(otherRuns);
+    if (news.length > 0) this.#onNews(news);
     if (this.#phase.name !== 'signing') this.review();
   }
 
@@ -133,7 +141,10 @@ export class SigningGuard {
       this.options.setSigning(false);
       this.#publish(this.#claim());
     } else if (phase.name === 'doubting') {
-      if (this.#isLevelWithPeers() && this.#isDispelled(phase.doubt)) this.#publish(this.#claim());
+      if (!this.#isLevelWithPeers()) return;
+      if (this.#cannotHaveVoted()) this.#waitingSinceMs = -Infinity;
+      else if (!this.#isDispelled(phase.doubt)) return;
+      this.#publish(this.#claim());
     } else if (
       phase.markMs < Infinity &&
       !this.#awaitsGenesis() &&
@@ -167,15 +178,27 @@ export class SigningGuard {
   }
 
   #onNews(news: readonly RunReport[]): void {
-    const { steadyMs, wallMs } = this.options.timers.now();
-    const networkMs = wallMs - (this.options.clockOffsetMs() ?? 0);
-    const ageMs = networkMs - Math.max(...news.map(({ markMs }) => markMs));
-    this.#rivalSeenAtMs = Math.max(this.#rivalSeenAtMs, steadyMs - Math.max(0, ageMs));
+    const { steadyMs } = this.options.timers.now();
+    const madeAtMs = Math.max(...news.map(({ markMs }) => markMs)) - this.#networkBaseMs();
+    this.#rivalSeenAtMs = Math.max(this.#rivalSeenAtMs, Math.min(madeAtMs, steadyMs));
     const phase = this.#phase;
     // A run that only claims the key hears of this one from the same peers, and gives way.
     if (phase.name === 'signing' && !news.some(({ isSigning }) => isSigning)) return;
     this.#hasHadNews = true;
+    // Or one peer could replay old reports one by one, and start the wait again with each.
+    const looksOld = madeAtMs < this.#waitingSinceMs - OLD_REPORT_MS;
+    if (looksOld && !news.some(({ id }) => this.#isVouchedFor(id))) return;
     this.#publish(this.#doubt(phase.name === 'doubting' ? phase.hold : 'voteLogStale'));
+  }
+
+  /** Whether an honest member names this run. It may be at work, with a slow clock. */
+  #isVouchedFor(run: Hex): boolean {
+    return this.#ownCommittees().some(({ members }) => {
+      const naming = members.filter(({ address }) =>
+        this.#answers.get(address)?.runs.includes(run),
+      );
+      return naming.length >= threshold(members.length);
+    });
   }
 
   async #claim(): Promise<void> {
@@ -187,7 +210,8 @@ export class SigningGuard {
   #doubt(hold: Hold): Promise<unknown> {
     const { self, timers, runLog, setSigning } = this.options;
     const wasDoubting = this.#phase.name === 'doubting';
-    this.#phase = { name: 'doubting', doubt: new Doubt(self, timers.now().steadyMs), hold };
+    this.#waitingSinceMs = timers.now().steadyMs;
+    this.#phase = { name: 'doubting', doubt: new Doubt(self, this.#waitingSinceMs), hold };
     setSigning(false);
     return wasDoubting ? Promise.resolve() : runLog.withdraw();
   }
@@ -198,17 +222,22 @@ export class SigningGuard {
     saving.then(() => runLog.report === before || onReport(), onFault);
   }
 
+  /** Whether the node has no seat at present, or has one in a network that has yet to make a block. */
+  #cannotHaveVoted(): boolean {
+    if (this.#hasHadNews) return false;
+    const { number, ledger } = this.options.head();
+    if (this.#ownCommittees().length > 0) {
+      return number === 0 && [...this.#answers.values()].every(({ head }) => !head);
+    }
+    const networkMs = this.#networkBaseMs() + this.options.timers.now().steadyMs;
+    return networkMs - ledger.timeMs < RECENT_HEAD_MS;
+  }
+
   #isDispelled(doubt: Doubt): boolean {
     const { timers, signAtBlock } = this.options;
     const { number, ledger } = this.options.head();
     const [{ steadyMs }, baseMs] = [timers.now(), this.#networkBaseMs()];
     const committees = this.#ownCommittees();
-    if (!this.#hasHadNews) {
-      // The network has yet to make a block, or the node has no seat in which to have voted.
-      if (number === 0 && [...this.#answers.values()].every(({ head }) => !head)) return true;
-      const isRecent = baseMs + steadyMs - ledger.timeMs < RECENT_HEAD_MS;
-      if (committees.length === 0 && isRecent) return true;
-    }
     if (!doubt.isQuiet(steadyMs)) return false;
     // A devnet of under four validators cannot make a block without each of them.
     const isNeeded = committees.some(({ members }) => quorum(members.length) === members.length);
