@@ -3,6 +3,7 @@ import { readBytes, readQuantity } from '../../src/light/answers.js';
 import { LightClient, takeCheckpoint, trustRootOf } from '../../src/light/index.js';
 import { rpcSeals } from '../../src/light/rpc-seals.js';
 import { SealChain } from '../../src/light/seal-chain.js';
+import { STAKING_ADDRESS } from '../../src/system/addresses.js';
 
 describe("a node's answers", () => {
   const invalid = { name: 'InvalidProofError' };
@@ -38,6 +39,19 @@ describe('a root of trust', () => {
     const rootWith = (publicKey) => trustRootOf({ crsSet: 0, committees: [{ publicKey }] });
     assert.equal(rootWith('ab'.repeat(48)).epochs.length, 1);
     assert.throws(() => rootWith('zz'.repeat(48)), { name: 'UserError' });
+  });
+
+  it('takes no unbonding period from code that is not whole bytes', () => {
+    const rootWith = (code) =>
+      trustRootOf({
+        ...{ crsSet: 0, committees: [{ publicKey: 'ab'.repeat(48) }] },
+        ...{ time: '2026-01-01T00:00:00Z', config: { epochMs: 1000 } },
+        accounts: { [STAKING_ADDRESS]: { code } },
+      });
+    // The first release's code holds the number of epochs in the word that ends here.
+    const code = `0x${'00'.repeat(1120)}02`;
+    assert.equal(rootWith(code).unbondingMs, 2000);
+    assert.equal(rootWith(`${code}0`).unbondingMs, undefined);
   });
 
   it('stays as it is, with no warning, if it lacks its age or the unbonding period', async () => {
