@@ -13,11 +13,17 @@ contract Subscriber is VRFConsumerBaseV2Plus {
     uint256 public appetite;
     /// The callback reverts, as it would inside the consumer's own reentrancy guard.
     bool public locked;
+    /// The callback succeeds with next to no gas left.
+    bool public spendsAll;
 
     constructor(address coordinator) VRFConsumerBaseV2Plus(coordinator) {}
 
     function setLocked(bool isLocked) external {
         locked = isLocked;
+    }
+
+    function setSpendsAll(bool all) external {
+        spendsAll = all;
     }
 
     function setAppetite(uint256 gas) external {
@@ -46,6 +52,11 @@ contract Subscriber is VRFConsumerBaseV2Plus {
             }
         }
         emit Got(requestId, keccak256(abi.encodePacked(words)), gas);
+        // The pairing precompile burns all that it is given on input of a wrong length.
+        if (spendsAll) {
+            (bool paired,) = address(8).staticcall{gas: gasleft() - 10_000}(hex"00");
+            require(!paired);
+        }
     }
 }
 

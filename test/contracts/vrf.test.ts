@@ -1,5 +1,7 @@
 import assert from 'node:assert/strict';
-import { Interface, solidityPackedKeccak256 as hashOf } from 'ethers';
+import { Interface, solidityPackedKeccak256 as hashOf, ZeroAddress } from 'ethers';
+import { SLOT } from '../../src/system/callback-queue.js';
+import { CALLBACK_SENDER } from '../../src/transaction/callback-sender.js';
 import { CallbackChain, eventsOf, SIGNERS } from '../support/callback-chain.js';
 import {
   artifactOf,
@@ -178,6 +180,11 @@ describe('the VRF coordinator', () => {
       await reverts(send(BOB, 'acceptSubscriptionOwnerTransfer', 1), 'MustBeRequestedOwner');
       await send(ALICE, 'requestSubscriptionOwnerTransfer', 1, BOB);
       await send(BOB, 'acceptSubscriptionOwnerTransfer', 1);
+      await reverts(
+        send(BOB, 'acceptSubscriptionOwnerTransfer', 1),
+        'MustBeRequestedOwner',
+        ZeroAddress,
+      );
       await reverts(send(ALICE, 'addConsumer', 1, ALICE), 'MustBeSubOwner', BOB);
     });
 
@@ -213,6 +220,56 @@ describe('the VRF coordinator', () => {
       await send(ALICE, 'cancelSubscription', 3, PAYEE);
       assert.deepEqual(await ids(0, 0), [2n]);
       await reverts(ids(1, 0), 'IndexOutOfRange');
+    });
+
+    test('leave the others listed when one in the middle ends', async () => {
+      await send(ALICE, 'cancelSubscription', 2, PAYEE);
+      const ids = await chain.read(coordinator, 'getActiveSubscriptionIds', 0, 0);
+      assert.deepEqual([...ids], [1n, 3n]);
+    });
+
+    describe('with a consumer', () => {
+      let consumer;
+      before(async () => {
+        chain.system.setStorage(RANDOMNESS.address, SLOT.nextBaseFee, 1n);
+        consumer = await chain.deploy(artifacts.Subscriber, coordinator.address);
+        await send(ALICE, 'addConsumer', 2, consumer.address);
+        await fund(2, ETHER);
+      });
+      const tell = (name, ...inputs) => chain.send(BOB, consumer, name, inputs);
+
+      /** Makes a request, and runs its callback in the next block. */
+      async function answered(gasLimit) {
+        const [id] = (await tell('draw', 2, gasLimit, 1)).outputs;
+        chain.nextBlock();
+        await chain.send(CALLBACK_SENDER, RANDOMNESS, 'callBack', [id]);
+        return id;
+      }
+
+      test('cannot end in the block of a refund', async () => {
+        await answered(100_000);
+        await reverts(send(ALICE, 'cancelSubscription', 2, PAYEE), 'PendingRequestExists');
+      });
+
+      test('store nothing of a request that is answered', async () => {
+        await answered(100_000);
+        const { size } = chain.storageOf(coordinator);
+        await answered(100_000);
+        assert.equal(chain.storageOf(coordinator).size, size);
+      });
+
+      test('give no words twice to a callback that succeeded on its last gas', async () => {
+        await tell('setSpendsAll', true);
+        await reverts(send(BOB, 'retry', await answered(2_500_000)), 'NoCorrespondingRequest');
+      });
+
+      test('retry only with all the gas that was asked for', async () => {
+        await tell('setAppetite', 2_100_000);
+        const id = await answered(2_500_000);
+        const retry = (gasLimit) => chain.send(BOB, coordinator, 'retry', [id], { gasLimit });
+        await reverts(retry(2_500_000n), 'NotEnoughGas');
+        await retry(2_700_000n);
+      });
     });
   });
 });
