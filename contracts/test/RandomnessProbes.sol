@@ -106,6 +106,10 @@ contract SoreLoser {
 contract DrawsProbe {
     using Draws for Draws.Stream;
 
+    function below(bytes32 seed, uint256 bound) external pure returns (uint256) {
+        return Draws.from(seed).below(bound);
+    }
+
     function between(bytes32 seed, uint256 min, uint256 max, uint256 count)
         external
         pure

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { AbiCoder, id, keccak256, MaxUint256 } from 'ethers';
 import fc from 'fast-check';
+import { CALLBACK_SENDER } from '../../src/transaction/callback-sender.js';
 import {
   artifactOf,
   ContractChain,
@@ -72,6 +73,7 @@ describe('randomness', () => {
       assert.deepEqual(await between(MaxUint256, MaxUint256, 1), [MaxUint256]);
       assert.equal(new Set(await between(0, MaxUint256, 5)).size, 5);
       await reverts(between(2, 1, 1), 'EmptyRange');
+      await reverts(chain.read(probe, 'below', id('seed'), 0), 'EmptyRange');
     });
 
     it('is unbiased where a plain remainder would favour the lower half two to one', async () => {
@@ -156,6 +158,15 @@ describe('randomness', () => {
       );
       assert(read('contracts/examples/Dice.sol').endsWith(dice[1]));
       assert(read('contracts/examples/CoinToss.sol').endsWith(coin[1]));
+    });
+
+    test('Dice stores nothing of a roll that is over', async () => {
+      const dice = await chain.deploy(artifactOf('examples/Dice'));
+      const { outputs } = await chain.send(ALICE, dice, 'roll');
+      assert.equal(chain.storageOf(dice).size, 1);
+      chain.nextBlock();
+      await chain.send(CALLBACK_SENDER, RANDOMNESS, 'callBack', [outputs[0]]);
+      assert.equal(chain.storageOf(dice).size, 0);
     });
 
     test('CoinToss falls both ways', async () => {

@@ -1,7 +1,11 @@
 /** Refusals of the smaller contracts that their main tests never run into. */
 import assert from 'node:assert/strict';
+import { Common, Hardfork, Mainnet } from '@ethereumjs/common';
+import { createEVM } from '@ethereumjs/evm';
+import { getBytes, Interface } from 'ethers';
 import { statementBytes } from '../../src/consensus/model/statement.js';
 import { blsSign } from '../../src/crypto/bls.js';
+import { SLOT } from '../../src/system/callback-queue.js';
 import { blsKeyArgument, blsSignatureArgument } from '../../src/system/contract-arguments.js';
 import { CALLBACK_SENDER } from '../../src/transaction/callback-sender.js';
 import { artifactOf, ContractChain, DXN, GOVERNANCE, OWNERS } from '../support/contract-chain.js';
@@ -10,6 +14,12 @@ import { GENESIS_HASH, KEYS, RANDOMNESS, reverts } from '../support/contract-cha
 const [ALICE] = OWNERS;
 /** A contract with no way to receive coins. */
 const REFUSER = GOVERNANCE.address;
+
+function sealOf(epoch) {
+  const statement = statementBytes(GENESIS_HASH, { kind: 'seal', epoch, value: GENESIS_HASH });
+  const message = Buffer.concat([statement, new Uint8Array(40)]);
+  return [message, blsSignatureArgument(blsSign(KEYS[0].blsSecretKey, message))];
+}
 
 describe('refusals', () => {
   let chain;
@@ -47,16 +57,37 @@ describe('refusals', () => {
   test('SealVerifier knows no epoch before its first', async () => {
     const key = blsKeyArgument(KEYS[0].identity.blsPublicKey);
     const verifier = await chain.deploy(artifactOf('SealVerifier'), GENESIS_HASH, 5, key);
-    const statement = statementBytes(GENESIS_HASH, { kind: 'seal', epoch: 4, value: GENESIS_HASH });
-    const message = Buffer.concat([statement, new Uint8Array(40)]);
-    const signature = blsSignatureArgument(blsSign(KEYS[0].blsSecretKey, message));
-    await reverts(chain.read(verifier, 'verify', message, signature), 'UnknownEpoch', 4n);
+    await reverts(chain.read(verifier, 'verify', ...sealOf(4)), 'UnknownEpoch', 4n);
+  });
+
+  it('SealVerifier names the precompile that an older chain lacks', async () => {
+    const { abi, bytecode } = artifactOf('SealVerifier');
+    const verifier = new Interface(abi);
+    const key = blsKeyArgument(KEYS[0].identity.blsPublicKey);
+    const common = new Common({ chain: Mainnet, hardfork: Hardfork.Cancun });
+    const evm = await createEVM({ common });
+    const { createdAddress } = await evm.runCall({
+      data: getBytes(bytecode + verifier.encodeDeploy([GENESIS_HASH, 4, key]).slice(2)),
+    });
+    const { execResult } = await evm.runCall({
+      to: createdAddress,
+      data: getBytes(verifier.encodeFunctionData('verify', sealOf(4))),
+    });
+    const { name, args } = verifier.parseError(execResult.returnValue);
+    assert.deepEqual([name, BigInt(args[0])], ['PrecompileFailed', 0x11n]);
   });
 
   test('CoinToss gives each player one toss', async () => {
     const coin = await chain.deploy(artifactOf('examples/CoinToss'));
     await chain.send(ALICE, coin, 'toss');
     await reverts(chain.send(ALICE, coin, 'toss'), 'Error', 'one toss each');
+  });
+
+  test('Dice tells a player who sends too little what to send', async () => {
+    chain.system.setStorage(RANDOMNESS.address, SLOT.nextBaseFee, 1n);
+    const dice = await chain.deploy(artifactOf('examples/Dice'));
+    const value = (await chain.read(dice, 'fee')) - 1n;
+    await reverts(chain.send(ALICE, dice, 'roll', [], { value }), 'Error', 'send at least fee()');
   });
 
   test('Dice keeps no change that it could not return', async () => {

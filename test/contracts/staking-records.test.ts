@@ -1,6 +1,7 @@
 /** What Staking must record or leave alone, where its main tests would not notice the difference. */
 import assert from 'node:assert/strict';
-import { ContractChain, DXN, NODES, OWNERS, reverts } from '../support/contract-chain.js';
+import { entrySlot } from '../../src/system/callback-queue.js';
+import { ContractChain, DXN, NODES, OWNERS, reverts, STAKING } from '../support/contract-chain.js';
 import {
   ACTIVE,
   actorsOn,
@@ -12,6 +13,7 @@ import {
 } from './staking-support.js';
 
 const [ALICE, BOB] = [15, 16];
+const SLOT = { epochNodeCount: 2n, positions: 10n };
 /** Node 0 earns all of an epoch's 60 DXN. */
 const EARNING = { participation: [{ node: NODES[0], present: true, points: 1 }] };
 
@@ -25,6 +27,26 @@ describe("Staking's records", () => {
   );
   const unlockEpochOf = (node) => read('unlockEpoch', NODES[node]);
   const delegationUnlockOf = (by, node) => read('delegationUnlockEpoch', NODES[node], OWNERS[by]);
+
+  test('count the founders before the first block', () => {
+    assert.equal(chain.genesis.accounts.get(STAKING.address).storage.get(SLOT.epochNodeCount), 7n);
+  });
+
+  test('keep no position for a node that has left', async () => {
+    const slot = entrySlot(SLOT.positions, BigInt(NODES[6]));
+    assert.equal(chain.system.getStorage(STAKING.address, slot), 6n);
+    await act(6, 'unstake', [MIN_STAKE]);
+    assert.equal(chain.system.getStorage(STAKING.address, slot), 0n);
+  });
+
+  test('reward a node that has left for as long as it is on duty', async () => {
+    await act(0, 'unstake', [MIN_STAKE]);
+    await chain.openEpoch({ onDuty: [NODES[0]] });
+    for (let i = 0; i < 2; i++) {
+      await chain.openEpoch(EARNING);
+      assert.equal((await nodeOf(0)).rewards, 60n * DXN);
+    }
+  });
 
   test('count no absence of a node that has left', async () => {
     await act(6, 'unstake', [MIN_STAKE]);
@@ -98,6 +120,8 @@ describe("Staking's records", () => {
     await slash(0);
     assert.equal((await validatorOf(0)).backing, 0n);
     await reverts(slash(0), 'InvalidEvidence');
+    await chain.openEpoch();
+    await reverts(slash(0), 'InvalidEvidence');
   });
 
   test('slash no coins that were free, although the node was once kept on duty', async () => {
@@ -134,6 +158,19 @@ describe("Staking's records", () => {
       await chain.openEpoch();
       await act(6, 'unstake', [MIN_STAKE]);
       await passEpochs(chain, 2, { onDuty: [NODES[6]] });
+      assert.equal(await delegationUnlockOf(ALICE, 6), before);
+    });
+
+    test('do not lengthen a hold for a duty that a later stake was elected to', async () => {
+      await delegate(ALICE, 6, MIN_STAKE);
+      await actAs(ALICE, 6, 'undelegate', MIN_STAKE);
+      await act(6, 'unstake', [MIN_STAKE]);
+      await passEpochs(chain, 2, { onDuty: [NODES[6]] });
+      const before = await delegationUnlockOf(ALICE, 6);
+      await act(6, 'stake', [], MIN_STAKE);
+      await passEpochs(chain, 2, rollCall(7));
+      await act(6, 'unstake', [MIN_STAKE]);
+      await chain.openEpoch({ onDuty: [NODES[6]] });
       assert.equal(await delegationUnlockOf(ALICE, 6), before);
     });
   });

@@ -3,6 +3,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { hexlify, Interface } from 'ethers';
 import { RULES } from '../../src/consensus/model/rules.js';
 import * as addresses from '../../src/system/addresses.js';
+import { upgradeContracts } from '../../src/system/upgrade.js';
 import {
   artifactOf,
   ContractChain,
@@ -18,12 +19,13 @@ import {
 import {
   activeNodesOf,
   actorsOn,
-  doubleVote,
+  JAILED,
   MIN_STAKE,
   nodeSetOf,
   passEpochs,
   register,
   rollCall,
+  SLASHED,
 } from './staking-support.js';
 
 const releaseFile = (number) => new URL(`../../contracts/released/${number}.json`, import.meta.url);
@@ -35,7 +37,7 @@ describe('the upgrade of the system contracts to version 2', () => {
   before(async () => (chain = await ContractChain.start(5, { version: 1, terms })));
   const test = (title, body) => it(title, () => chain.sandbox(body));
 
-  const { act, pass, validatorOf } = actorsOn(() => chain);
+  const { act, nodeOf, pass, read, slash, validatorOf } = actorsOn(() => chain);
   const upgrade = (opening = rollCall(5)) => chain.openEpoch({ ...opening, version: 2 });
 
   test('leaves the code that a version 2 genesis with the same terms has', async () => {
@@ -103,6 +105,21 @@ describe('the upgrade of the system contracts to version 2', () => {
     assert.deepEqual((await activeNodesOf(chain)).toSorted(), NODES.slice(0, 3).toSorted());
   });
 
+  test('does not bring back the slashed node that version 1 kept as its last member', async () => {
+    await chain.openEpoch(rollCall(5));
+    for (let node = 0; node < 5; node++) await slash(node);
+    assert.deepEqual(await nodeSetOf(chain), [NODES[4]]);
+    await upgrade();
+    assert.deepEqual([await nodeSetOf(chain), (await nodeOf(4)).status], [[], SLASHED]);
+  });
+
+  test('counts the absences before it towards jail', async () => {
+    await chain.openEpoch(rollCall(5));
+    await passEpochs(chain, 2, rollCall(5, 4));
+    await upgrade(rollCall(5, 4));
+    assert.equal((await nodeOf(4)).status, JAILED);
+  });
+
   test('has each meet the lesser of its stake and the first seat price', async () => {
     for (const i of [0, 1, 2]) await act(i, 'stake', [], 9000n * DXN);
     await chain.openEpoch(rollCall(5));
@@ -117,12 +134,35 @@ describe('the upgrade of the system contracts to version 2', () => {
   test('takes evidence from before it, for as long as version 1 would have', async () => {
     await passEpochs(chain, 3, rollCall(5));
     await upgrade();
-    const slash = (epoch) => {
-      const { first, second } = doubleVote(KEYS[0], { epoch });
-      return chain.send(OWNERS[9], STAKING, 'slash', [first, second]);
-    };
-    await reverts(slash(1), 'InvalidEvidence');
-    assert.deepEqual((await slash(2)).events, [['Slashed', NODES[0], 50n * DXN]]);
+    await reverts(slash(0, 1), 'InvalidEvidence');
+    assert.deepEqual((await slash(0, 2)).events, [['Slashed', NODES[0], 50n * DXN]]);
+  });
+
+  test("hands version 2's first opening the oldest epoch that is still liable", async () => {
+    await passEpochs(chain, 5, rollCall(5));
+    const facts = { genesisEpochMs: 60_000, ...rollCall(5) };
+    await upgradeContracts(chain.system, RULES[0], RULES[1], facts);
+    assert.equal(await read('oldestLiableEpoch'), 3n);
+  });
+
+  test('keeps coins locked for a duty before it, although their owner stakes anew', async () => {
+    await act(4, 'unstake', [MIN_STAKE]);
+    await chain.openEpoch({ onDuty: [NODES[4]] });
+    await upgrade();
+    await act(4, 'stake', [], MIN_STAKE);
+    await chain.openEpoch();
+    await reverts(act(4, 'withdraw'), 'StillLocked', 3n, 4n);
+  });
+
+  test('counts the epochs before it at their genesis length, in a lock-up under way', async () => {
+    await pass({ epochMs: 5000 });
+    await act(4, 'unstake', [MIN_STAKE]);
+    await chain.openEpoch(rollCall(4));
+    await upgrade();
+    await chain.openEpoch({ seconds: 59 });
+    await reverts(act(4, 'withdraw'), 'StillLocked');
+    await chain.openEpoch({ seconds: 1 });
+    await act(4, 'withdraw');
   });
 
   test('does not let short epochs that start with it shorten a lock-up under way', async () => {
