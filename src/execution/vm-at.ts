@@ -5,6 +5,7 @@ import type { ChainStore } from '../storage/chain-store.js';
 import { Machine } from './evm/machine.js';
 import { createFork } from './evm/fork.js';
 import { rulesAt } from './rules-at.js';
+import { CachedState } from './state/cached-state.js';
 import { Overlay } from './state/overlay.js';
 
 export type { BlockContext, Machine } from './evm/machine.js';
@@ -17,7 +18,11 @@ const forks = new Map<string, Common>();
  * StateUnavailableError if that state was pruned.
  */
 export function vmAt(store: ChainStore, number: number, runsIn = number): Machine {
-  return vmOn(store, new Overlay(store.stateAt(number)), runsIn);
+  return vmOn(store, overlayAt(store, number), runsIn);
+}
+
+export function overlayAt(store: ChainStore, number: number): Overlay {
+  return new Overlay(new CachedState(store.stateAt(number)));
 }
 
 /** On any state, under the rules of the block that the code is to run in. */

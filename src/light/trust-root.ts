@@ -59,7 +59,7 @@ export function trustRootAt(checkpoint: string | Checkpoint): TrustRoot {
 function genesisUnbondingMs(genesis: unknown): number {
   const staking = entriesOf(fieldOf(genesis, 'accounts')).find(([name]) => STAKING.test(name))?.[1];
   const storage = entriesOf(fieldOf(staking, 'storage'));
-  const wordOf = (text: unknown): bigint => BigInt(hexOf(text) ?? 0);
+  const wordOf = (text: unknown): bigint => BigInt(`0x${digitsOf(text) ?? 0}`);
   return unbondingMsOf(
     fromHex(hexOf(fieldOf(staking, 'code')) ?? '0x'),
     wordOf(storage.find(([slot]) => wordOf(slot) === UNBONDING_SLOT)?.[1]),
@@ -72,7 +72,11 @@ function entriesOf(value: unknown): [string, unknown][] {
 }
 
 /** In any spelling that a node takes. */
+function digitsOf(text: unknown): string | undefined {
+  return typeof text === 'string' ? /^(?:0x)?([0-9a-f]+)$/i.exec(text.trim())?.[1] : undefined;
+}
+
 function hexOf(text: unknown): Hex | undefined {
-  const digits = typeof text === 'string' && /^(?:0x)?([0-9a-f]+)$/i.exec(text.trim())?.[1];
+  const digits = digitsOf(text);
   return digits && digits.length % 2 === 0 ? `0x${digits.toLowerCase()}` : undefined;
 }

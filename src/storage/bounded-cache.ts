@@ -20,6 +20,13 @@ export class BoundedCache<K, V> {
     return old;
   }
 
+  /** The cached value, or else what `read` gives, which is then cached. */
+  load(key: K, read: () => V): V {
+    let value = this.get(key);
+    if (value === undefined) this.set(key, (value = read()));
+    return value;
+  }
+
   set(key: K, value: V): void {
     if (this.weight >= this.generationWeight) {
       this.old = this.young;

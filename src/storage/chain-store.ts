@@ -126,7 +126,7 @@ export class ChainStore {
 
   /** Also gives the headers just below the first block, of which only Ethereum's fields are exact. */
   keptHeader(number: number): Header {
-    return cached(this.headers, number, () =>
+    return this.headers.load(number, () =>
       c.decode(records.headerCodec, this.ofBlock(KEY.header, number)),
     );
   }
@@ -139,7 +139,7 @@ export class ChainStore {
   /** A block's transactions with their receipts. None above the head. */
   transactions(number: number): readonly ExecutedTransaction[] {
     if (!this.header(number)?.transactionCount) return [];
-    return cached(this.blocks, number, () => this.loadTransactions(number));
+    return this.blocks.load(number, () => this.loadTransactions(number));
   }
 
   locate(hash: Hash): records.Location | undefined {
@@ -160,7 +160,7 @@ export class ChainStore {
   account(address: Address): Account {
     const { number } = this.extent();
     const load = (): Account => this.stateAt(number).account(address) ?? EMPTY_ACCOUNT;
-    return cached(this.accounts, `${number} ${address}`, load);
+    return this.accounts.load(`${number} ${address}`, load);
   }
 
   /** The state after a stored block. Throws StateUnavailableError, now or on reading, if pruned. */
@@ -168,7 +168,7 @@ export class ChainStore {
     this.requireState(number);
     const { stateId, stateRoot } = this.keptHeader(number);
     const blob = (name: number | Hash): Uint8Array =>
-      cached(this.blobs, name, () =>
+      this.blobs.load(name, () =>
         typeof name === 'number'
           ? asBuffer(this.ofState(KEY.trieNode(name), number))
           : this.ofState(KEY.code(name), number),
@@ -299,7 +299,7 @@ export class ChainStore {
   }
 
   private bodies(number: number): readonly Uint8Array[] {
-    return cached(this.deliveries, number, () => {
+    return this.deliveries.load(number, () => {
       // Read first, so that a block that is pruned meanwhile throws rather than seem to have none.
       const callbacks = this.read(KEY.callbacks(number), records.bodiesCodec) ?? [];
       return [...c.decode(records.bodiesCodec, this.ofBlock(KEY.bodies, number)), ...callbacks];
@@ -362,12 +362,6 @@ export class ChainStore {
 
 export function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-}
-
-function cached<K, V>(cache: BoundedCache<K, V>, key: K, load: () => V): V {
-  let value = cache.get(key);
-  if (value === undefined) cache.set(key, (value = load()));
-  return value;
 }
 
 function weighBytes(bytes: Uint8Array): number {

@@ -41,7 +41,11 @@ export class StateReader implements StateSource {
   }
 
   storage(address: Address, slot: Hash): Uint8Array {
-    const account = this.account(address);
+    return this.slotOf(this.account(address), slot);
+  }
+
+  /** For a caller that already has the account, as this state gave it. */
+  slotOf(account: Account | undefined, slot: Hash): Uint8Array {
     return account ? readSlot(this.data, account.storageRoot, slot) : NO_BYTES;
   }
 

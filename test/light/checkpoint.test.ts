@@ -50,6 +50,14 @@ describe('a checkpoint', () => {
     assert.equal(trustRootOf(JSON.parse(chain.genesisText)).unbondingMs, UNBONDING_MS);
   });
 
+  it('reads the unbonding period from a genesis file whose words lack leading zeros', () => {
+    const short = chain.genesisText.replaceAll(/"0x0+(?=[0-9a-f]{1,16}")/g, (zeros, at, text) =>
+      text.indexOf('"', at + 1) - at === 67 ? '"0x' : zeros,
+    );
+    assert.match(short, /"0xf"/);
+    assert.equal(trustRootOf(JSON.parse(short)).unbondingMs, UNBONDING_MS);
+  });
+
   it('survives a mail, and shows any slip of one character', () => {
     const text = formatCheckpoint(checkpoint);
     const mailed = ` "${text.toUpperCase().replace(/.{72}/g, '$&\r\n')}"\n`;

@@ -53,9 +53,7 @@ export class Program {
   }
 
   static of(codeHash: Hash, load: () => Uint8Array): Program {
-    let program = programs.get(codeHash);
-    if (!program) programs.set(codeHash, (program = new Program(load())));
-    return program;
+    return programs.load(codeHash, () => new Program(load()));
   }
 
   translated(): Run {

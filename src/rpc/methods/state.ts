@@ -21,7 +21,9 @@ const proofKey = (value: unknown, name: string): { key: Hex; slot: Hash } => ({
 export function stateMethods({ backend: { store, pool }, scanner }: Context): Methods {
   const stateAt = (id: BlockId): StateReader => store.stateAt(requireHeader(store, id).number);
   const accountAt = (id: BlockId, address: Address): Account =>
-    typeof id === 'string' ? store.account(address) : (stateAt(id).account(address) ?? EMPTY_ACCOUNT);
+    typeof id === 'string'
+      ? store.account(address)
+      : (stateAt(id).account(address) ?? EMPTY_ACCOUNT);
 
   return {
     eth_getBalance: method({ address, block }, ({ address, block }) =>

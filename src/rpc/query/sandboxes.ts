@@ -2,9 +2,9 @@
 import { randomBytes } from 'node:crypto';
 import { fromHex, toHex, ZERO_HASH, type Hash } from '../../encoding/hex.js';
 import { BlockRunner } from '../../execution/block-runner.js';
-import { Overlay } from '../../execution/state/overlay.js';
+import type { Overlay } from '../../execution/state/overlay.js';
 import { recordParentHash, systemEvmOf } from '../../execution/system-calls.js';
-import { vmOn, type Machine } from '../../execution/vm-at.js';
+import { overlayAt, vmOn, type Machine } from '../../execution/vm-at.js';
 import { EMPTY_ACCOUNT } from '../../storage/account.js';
 import type { ChainStore } from '../../storage/chain-store.js';
 import { beginBlock } from '../../system/begin-block.js';
@@ -63,7 +63,7 @@ function create(
   const baseFeePerGas = isFree(query.call) ? 0n : block.baseFeePerGas;
   const context = overrideBlock({ ...block, baseFeePerGas }, query.blockOverrides);
   const runsIn = Math.max(context.number, store.firstBlock());
-  const machine = vmOn(store, state ?? new Overlay(store.stateAt(query.number)), runsIn);
+  const machine = vmOn(store, state ?? overlayAt(store, query.number), runsIn);
   overrideState(machine, query.stateOverrides);
   return new Sandbox(machine, context);
 }

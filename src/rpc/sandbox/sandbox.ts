@@ -56,7 +56,13 @@ export class Sandbox {
   transactionOf(call: Call, gasLimit: bigint): CheckedTransaction {
     const nonce = this.machine.state.account(call.from)?.nonce ?? 0n;
     return {
-      ...call,
+      // Named one by one, since spreading the call would take a tenth of an `eth_call`.
+      type: call.type,
+      to: call.to,
+      value: call.value,
+      data: call.data,
+      accessList: call.accessList,
+      authorizationList: call.authorizationList,
       hash: ZERO_HASH,
       raw: NO_BYTES,
       sender: call.from,
