@@ -5,7 +5,7 @@ import { at } from '../../util/at.js';
 import { lowerThreadPriority } from '../../util/thread-priority.js';
 import { SharedSenders, type RecoveryJob } from './shared-senders.js';
 
-const NICENESS = 10;
+const NICENESS = 2;
 
 const unfinishedJobs = workerData as Int32Array;
 
