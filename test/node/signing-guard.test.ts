@@ -207,11 +207,26 @@ describe('the signing guard', () => {
   });
 
   it('holds a copy of the key while the original signs with a slow clock', async () => {
-    const original = await stage.start({ isUnused: true, skewMs: -3_600_000 });
+    const [a, b, c] = stage.peers;
+    const original = await stage.start({ isUnused: true, skewMs: -3_600_000, peers: [a, b] });
     await stage.pass(20);
-    const copy = await stage.start();
+    const copy = await stage.start({ peers: [b, c] });
     await stage.pass(120);
     assert.deepEqual([original.isSigning, copy.isSigning], [true, false]);
+  });
+
+  it("raises its mark by at most a day for its peers' clocks", async () => {
+    const day = 86_400_000;
+    const run = await stage.start({ isUnused: true, skewMs: -10 * day });
+    assert.equal(run.runLog.report.markMs, START_MS - 9 * day);
+  });
+
+  it('waits again when a run with a slow clock claims the key', async () => {
+    const waiting = await stage.start();
+    await stage.pass(14);
+    await stage.start({ isUnused: true, skewMs: -3_600_000, peers: stage.peers.slice(0, 1) });
+    await stage.pass(15);
+    assert(!waiting.isSigning);
   });
 
   it('does not let one peer at block 0 clear a lost vote log whose seat came later', async () => {

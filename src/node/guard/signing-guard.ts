@@ -11,8 +11,8 @@
 import type { Ledger } from '../../consensus/epoch/ledger.js';
 import type { Delivery } from '../../consensus/model/delivery.js';
 import type { Committee } from '../../consensus/model/epoch.js';
-import { quorum, threshold } from '../../consensus/model/quorum.js';
-import type { Address, Hex } from '../../encoding/hex.js';
+import { quorum } from '../../consensus/model/quorum.js';
+import type { Address } from '../../encoding/hex.js';
 import type { RunReport } from '../peers/greeting.js';
 import { RUN_SILENCE_MS } from '../peers/run-book.js';
 import { isMember } from '../replica/neighbours.js';
@@ -25,8 +25,10 @@ import type { RunLog } from './run-log.js';
 const RECENT_HEAD_MS = 30_000;
 /** A run that is paused or cut off gives up signing before another could take it for dead. */
 const LEASE_MS = QUIET_MS - 2000;
-/** A report made this long before a wait began is of a run that the wait already covers. */
+/** A signing run's report from this long before a wait began is of a run that the wait already covers. */
 const OLD_REPORT_MS = 60_000;
+/** A mark never falls, so peers with wrong clocks must not be able to raise it without limit. */
+const MAX_CORRECTION_MS = 86_400_000;
 
 export interface GuardOptions {
   readonly self: Address;
@@ -59,8 +61,6 @@ interface Answer {
   reportedAtMs: number;
   /** Where its chain was when this run first heard of it. */
   head: number | undefined;
-  /** The other runs of this key that it knows of. */
-  readonly runs: readonly Hex[];
 }
 
 export class SigningGuard {
@@ -102,14 +102,11 @@ export class SigningGuard {
 
   onAnswer(peer: Address, sent: RunReport, otherRuns: readonly RunReport[]): void {
     const { runLog } = this.options;
-    const { markMs = 0, head } = this.#answers.get(peer) ?? {};
-    const reportedAtMs = this.#advancedAtMs - (runLog.report.markMs - sent.markMs);
-    if (sent.markMs >= markMs) {
-      const runs = otherRuns.map(({ id }) => id);
-      this.#answers.set(peer, { markMs: sent.markMs, reportedAtMs, head, runs });
-    }
     const news = runLog.takeNews(otherRuns);
     if (news.length > 0) this.#onNews(news);
+    const { markMs = 0, head } = this.#answers.get(peer) ?? {};
+    const reportedAtMs = this.#advancedAtMs - (runLog.report.markMs - sent.markMs);
+    if (sent.markMs >= markMs) this.#answers.set(peer, { markMs: sent.markMs, reportedAtMs, head });
     if (this.#phase.name !== 'signing') this.review();
   }
 
@@ -172,7 +169,11 @@ export class SigningGuard {
 
   async #advance(isSigning: boolean): Promise<RunReport> {
     const { steadyMs, wallMs } = this.options.timers.now();
-    const report = await this.options.runLog.advance(wallMs, isSigning);
+    // On a slow clock its reports would pass for old ones. Only a run that signs has heard from
+    // enough peers to know the network's time.
+    const behindMs = isSigning ? -(this.options.clockOffsetMs() ?? 0) : 0;
+    const markMs = wallMs + Math.max(0, Math.min(behindMs, MAX_CORRECTION_MS));
+    const report = await this.options.runLog.advance(markMs, isSigning);
     this.#advancedAtMs = steadyMs;
     return report;
   }
@@ -186,19 +187,9 @@ export class SigningGuard {
     if (phase.name === 'signing' && !news.some(({ isSigning }) => isSigning)) return;
     this.#hasHadNews = true;
     // Or one peer could replay old reports one by one, and start the wait again with each.
-    const looksOld = madeAtMs < this.#waitingSinceMs - OLD_REPORT_MS;
-    if (looksOld && !news.some(({ id }) => this.#isVouchedFor(id))) return;
+    const isOld = madeAtMs < this.#waitingSinceMs - OLD_REPORT_MS;
+    if (isOld && news.every(({ isSigning }) => isSigning)) return;
     this.#publish(this.#doubt(phase.name === 'doubting' ? phase.hold : 'voteLogStale'));
-  }
-
-  /** Whether an honest member names this run. It may be at work, with a slow clock. */
-  #isVouchedFor(run: Hex): boolean {
-    return this.#ownCommittees().some(({ members }) => {
-      const naming = members.filter(({ address }) =>
-        this.#answers.get(address)?.runs.includes(run),
-      );
-      return naming.length >= threshold(members.length);
-    });
   }
 
   async #claim(): Promise<void> {
