@@ -1,4 +1,5 @@
 /** Randomness for tests on Hardhat's network or anvil, where no node of ours answers requests. */
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Interface } from 'ethers/abi';
 import { toBeHex } from 'ethers/utils';
 import { RANDOMNESS_ADDRESS } from './system/addresses.js';
@@ -38,6 +39,9 @@ interface Receipt {
 const FULFILLER = '0x000000000000000000000000000000000000d1ff';
 const FULFILLER_BALANCE = toBeHex(2n ** 100n);
 
+const RECEIPT_POLL_MS = 10;
+const RECEIPT_POLLS = 1000;
+
 const contract = new Interface(localRandomness.abi);
 
 /** Puts Randomness and a VRF coordinator where a devnet has them. */
@@ -50,9 +54,19 @@ export async function installRandomness(provider: TestProvider): Promise<LocalRa
     data: contract.encodeFunctionData(name, inputs),
   });
 
+  /** Even with automatic mining, anvil may give the hash before it has made the block. */
+  async function receiptOf(hash: string): Promise<Receipt | null> {
+    for (let polls = 0; polls < RECEIPT_POLLS; polls++) {
+      const receipt = (await rpc('eth_getTransactionReceipt', hash)) as Receipt | null;
+      if (receipt) return receipt;
+      await sleep(RECEIPT_POLL_MS);
+    }
+    return null;
+  }
+
   async function send(name: string, ...inputs: unknown[]): Promise<Fulfillment> {
     const hash = (await rpc('eth_sendTransaction', callOf(name, inputs))) as string;
-    const receipt = (await rpc('eth_getTransactionReceipt', hash)) as Receipt | null;
+    const receipt = await receiptOf(hash);
     if (receipt?.status !== '0x1') {
       const cause = receipt ? 'reverted' : 'was not mined: turn automatic mining on';
       throw new Error(`The transaction ${hash}, which calls ${name}, ${cause}.`);

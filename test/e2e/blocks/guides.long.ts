@@ -127,4 +127,11 @@ describe('the test helper on anvil', function () {
     );
     await (await coordinator.cancelSubscription(1, SIGNERS[2].address)).wait();
   });
+
+  it('waits for a block that comes late, and says so if none comes', async () => {
+    await provider.send('evm_setIntervalMining', [1]);
+    assert((await randomness.fulfillAll(1)).succeeded);
+    await provider.send('evm_setIntervalMining', [0]);
+    await assert.rejects(randomness.fulfillAll(2), /was not mined: turn automatic mining on/);
+  });
 });
