@@ -17,6 +17,10 @@ describe('each kind of seed', function () {
     });
   }
 
+  it('ends a plan that aims at a key generation when a conviction leaves too few to elect', async () => {
+    for (const seed of [1848, 3886]) await runScenario(seed, 'adversary');
+  });
+
   it('starts a made-up version 3 only once a quorum runs it', async () => {
     const { checks } = await version3(new Random(1), false);
     assert.match(checks.epochs.map(({ config }) => config.protocolVersion).join(''), /^22+3+$/);

@@ -4,6 +4,7 @@
  * on a committee, and tries to give each of them a chain of its own.
  */
 import type { Ledger } from '../../../src/consensus/epoch/ledger.js';
+import { MIN_COMMITTEE_SIZE } from '../../../src/consensus/model/limits.js';
 import type { Message } from '../../../src/consensus/model/messages.js';
 import { payloadOf } from '../../support/payloads.js';
 import type { SimulatedNode } from '../node.js';
@@ -36,6 +37,12 @@ export interface Plan {
 export function momentOf({ closing, next, attempt }: Ledger): Strike['moment'] | undefined {
   if (next) return closing ? 'hand-over' : undefined;
   return attempt?.phase ?? 'roll call';
+}
+
+/** With too few nodes left to elect, the sitting committees carry on and no keys are generated. */
+function isSkipped({ next, opening, convicted }: Ledger, { moment }: Strike): boolean {
+  if (!next || convicted.length === 0 || (moment !== 'deal' && moment !== 'review')) return false;
+  return opening.nodes.length - convicted.length < MIN_COMMITTEE_SIZE;
 }
 
 export class Adversary implements Observer {
@@ -96,6 +103,7 @@ export class Adversary implements Observer {
     this.seen.stage = stage;
     this.onMomentPassed?.();
     this.onMomentPassed = undefined;
+    while (this.strikes.length > 0 && isSkipped(ledger, this.strikes[0])) this.strikes.shift();
     if (moment && this.strikes[0]?.moment === moment) this.strike(this.strikes.shift());
   }
 
