@@ -1,13 +1,12 @@
 /** How long a new node takes to join a large state, and what serving it costs the validators. */
 import assert from 'node:assert/strict';
-import { readFileSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
 import { Command } from 'commander';
 import { integerArgument } from '../src/cli/shared/integer-argument.js';
 import { dexon } from '../test/support/cli.js';
 import { blockAt, blockNumber, rpc } from '../test/support/devnet.js';
 import { initFollower } from '../test/support/follower.js';
-import { cpuSeconds, median } from '../test/support/processes.js';
+import { cpuSeconds, median, peakMegabytes } from '../test/support/processes.js';
 import { until } from '../test/support/wait.js';
 import { withDevnet } from './nodes/targets.js';
 import { Workload } from './nodes/workload.js';
@@ -21,11 +20,6 @@ const { accounts, validators } = new Command('npm run bench:snapshot --')
   .option('--validators <n>', 'that serve it, on this machine', integerArgument(1, 16), 4)
   .parse()
   .opts();
-
-/** Linux only. */
-function peakMegabytes(pid: number): number {
-  return Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]) / 1024;
-}
 
 const spread = (timesMs: number[]) =>
   `${Math.round(median(timesMs))} ms, at worst ${Math.round(Math.max(...timesMs))} ms`;

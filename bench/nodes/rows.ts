@@ -7,7 +7,12 @@ import { openChainDatabase } from '../../src/storage/chain-store.js';
 import { BIN_PATH } from '../../test/support/cli.js';
 import { blockNumber, freePorts, scratchFolder } from '../../test/support/devnet.js';
 import { initFollower } from '../../test/support/follower.js';
-import { cpuSeconds, median, residentMegabytes } from '../../test/support/processes.js';
+import {
+  cpuSeconds,
+  median,
+  peakMegabytes,
+  residentMegabytes,
+} from '../../test/support/processes.js';
 import { until } from '../../test/support/wait.js';
 import { withAnvil, withDevnet, withHardhat, withProcess } from './targets.js';
 import { Workload } from './workload.js';
@@ -118,8 +123,8 @@ async function latency({ samples }) {
 }
 
 function state({ transactions, runs, accounts, chainCacheMb }) {
-  return withDevnet({ validators: 1, settings: { chainCacheMb } }, async ({ rpcUrl }) => {
-    const workload = await Workload.on(rpcUrl);
+  return withDevnet({ validators: 1, settings: { chainCacheMb } }, async (devnet) => {
+    const workload = await Workload.on(devnet.rpcUrl);
     const measure = (size) =>
       medianRate(`${whole(size)} accounts`, runs, () => workload.transfers(transactions));
     const few = Math.round(accounts / 10);
@@ -128,7 +133,11 @@ function state({ transactions, runs, accounts, chainCacheMb }) {
     await workload.addAccounts(accounts - few - runs * transactions);
     const large = await measure(accounts);
     const what = `Transfers with ${whole(accounts)} accounts`;
-    return [[what, rate(large), `${whole(few)}: ${rate(small)}`, ratio(large, small), '≥ 0.7']];
+    const peak = `${whole(peakMegabytes(devnet.validators[0].pid))} MB`;
+    return [
+      [what, rate(large), `${whole(few)}: ${rate(small)}`, ratio(large, small), '≥ 0.7'],
+      ['Peak memory on the way there', peak, '', '', '≤ 700 MB'],
+    ];
   });
 }
 
